@@ -1,0 +1,100 @@
+"""How often each test calls noise rhythmic: `python -m benchmarks.calibration [TEST ...]`."""
+
+import itertools
+import sys
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+import rhythm_core as rc
+from rhythm_core.design import Period
+from rhythm_core.simulation.generate import MUSSEL_TIMES, with_outliers
+from rhythm_core.stats import Array
+
+ALPHAS = (0.05, 0.01, 0.001)
+DESIGNS = {
+    "12x4h": np.arange(12) * 4.0,
+    "24x2h": np.arange(24) * 2.0,
+    "6x4hx3": np.repeat(np.arange(6) * 4.0, 3),
+    "unequal": np.repeat(np.arange(12) * 4.0, [2, 1, 3, 0, 2, 2, 1, 2, 3, 1, 2, 1]),
+    "mussel": MUSSEL_TIMES,
+}
+NOISES: dict[str, Callable[[np.random.Generator, tuple[int, int]], Array]] = {
+    "gaussian": lambda rng, shape: rng.normal(size=shape),
+    "missing": lambda rng, shape: np.where(rng.random(shape) < 0.25, np.nan, rng.normal(size=shape)),
+    "heavy": lambda rng, shape: rng.standard_t(3, shape),
+    "outliers": lambda rng, shape: with_outliers(rng.normal(size=shape), 2, 5.0, rng),
+    "counts": lambda rng, shape: rng.poisson(0.5, shape).astype(float),
+}
+
+
+class Plan(NamedTuple):
+    method: str
+    options: dict[str, Any]
+    parametric: bool = False
+    periods: tuple[Period, ...] = (24, (20, 28))
+    slow: bool = False  # 1,000 series on two designs
+
+
+PLANS = {
+    "rain": Plan("rain", {}),
+    "rain longitudinal": Plan("rain", {"mode": "longitudinal"}),
+    **{name: Plan(name, {}) for name in ("ejtk", "jtk", "robust", "pt", "f24")},
+    **{name: Plan(name, {}) for name in ("autocorrelation", "rank_gtest")},
+    "combined": Plan("combined", {}, True),
+    "gtest": Plan("gtest", {}, True, (24, (20, 28), None)),
+    "cosinor": Plan("cosinor", {}, True),
+    "cosinor, 2 harmonics": Plan("cosinor", {"harmonics": 2}, True),
+    "lombscargle": Plan("lombscargle", {}, True),
+    "anova": Plan("anova", {}, True),
+    "robust lts": Plan("robust", {"estimator": "lts"}, periods=(24,), slow=True),
+    "robust mcd": Plan("robust", {"estimator": "mcd"}, periods=(24,), slow=True),
+    "robust spectrum": Plan("robust", {}, periods=(None,), slow=True),
+}
+
+
+def limit(alpha: float, series: int) -> float:
+    return 1.15 * alpha + 3 * np.sqrt(alpha * (1 - alpha) / series)
+
+
+def null_p(plan: Plan, design: str, noise: str, period: Period, series: int) -> Array:
+    times = DESIGNS[design]
+    rng = np.random.default_rng([list(DESIGNS).index(design), list(NOISES).index(noise), 2024])
+    data = rc.Dataset(NOISES[noise](rng, (series, len(times))), times)
+    return rc.analyze(data, plan.method, period, **plan.options).table["p"].dropna().to_numpy()
+
+
+def cases(plan: Plan) -> Iterator[dict[str, Any]]:
+    designs = ("24x2h", "mussel") if plan.slow else DESIGNS
+    for design, period, noise in itertools.product(designs, plan.periods, NOISES):
+        try:
+            p = null_p(plan, design, noise, period, 1000 if plan.slow else 20_000)
+        except rc.InputError:
+            continue
+        shares = {alpha: float((p <= alpha).mean()) for alpha in ALPHAS[: 1 if plan.slow else 3]}
+        yield {
+            "case": f"{design}, {period}, {noise}",
+            "promised": not plan.parametric or noise in ("gaussian", "missing"),
+            "over": any(share > limit(alpha, len(p)) for alpha, share in shares.items()),
+            "under": noise != "counts" and shares[0.05] < 0.035,
+            "continuous": shares[0.05] if noise != "counts" else np.nan,
+        } | {str(alpha): shares.get(alpha, np.nan) for alpha in ALPHAS}
+
+
+def main(names: list[str]) -> None:
+    print("| Test | Cases | Least at 5% | Most at 5% | Most at 1% | Most at 0.1% |\n" + "|---" * 6 + "|")
+    for name in names or PLANS:
+        table = pd.DataFrame(cases(PLANS[name]))
+        for promised, part in table.groupby("promised", sort=False):
+            figures = [part["continuous"].min(), *(part[str(alpha)].max() for alpha in ALPHAS)]
+            cells = " | ".join("" if np.isnan(x) else f"{100 * x:.2f}" for x in figures)
+            label = name if promised else f"{name}, non-Gaussian"
+            print(f"| {label} | {len(part)} | {cells} |", flush=True)
+        if len(missed := table[table["promised"] & (table["over"] | table["under"])]):
+            print(f"Out of bounds, {name}:\n{missed.to_string()}", file=sys.stderr)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,3 @@
+from .analysis import analyze
+from .dataset import Dataset
+from .errors import InputError

@@ -1,0 +1,122 @@
+"""Run one method on a Dataset."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from . import advice
+from .columns import EXTRA, STANDARD
+from .dataset import Dataset, group_columns
+from .design import Design, Period, parse_period
+from .errors import InputError
+from .methods import lookup, needs
+from .methods.base import Columns, Job, Method, ignore_progress, part_of
+from .options import SEED, resolve
+from .parallel import single_threaded_blas
+from .result import Result
+from .stats import Array, harmonic, rows
+from .stats.fdr import benjamini_hochberg
+
+
+def analyze(
+    data: Dataset,
+    method: str,
+    period: Period = 24,
+    seed: int = 0,
+    *,
+    progress: Callable[[float], None] | None = None,
+    **options: Any,
+) -> Result:
+    """Test every series for a rhythm, or estimate its period.
+
+    Parameters
+    ----------
+    data : Dataset
+        Each sample group is analysed on its own.
+    method : str
+        A name from docs/methods.md, which cites each method's paper and equations.
+    period : float, (float, float) or None
+        That period in hours, a range (p is corrected for the search), or any period that the
+        sampling resolves. Period estimators search 15/24 to 35/24 of a single number.
+    seed : int
+        Fixes every random draw.
+    progress : callable, optional
+        Called with the share done, from 0 to 1. An exception raised in it cancels the run.
+    **options
+        The method's own options.
+
+    Raises
+    ------
+    InputError
+        For an unknown method or option, or a design that the method cannot handle. A series
+        that cannot be analysed raises nothing: its row says why in `status`.
+    """
+    if not isinstance(data, Dataset):
+        raise InputError("The data must be a Dataset: make one with read() or Dataset().")
+    chosen, period, seed = lookup(method), parse_period(period), SEED.parse(seed)
+    options = resolve(chosen.options, options, chosen.title)
+    if obstacle := advice.obstacle(data, chosen, period, options):
+        raise InputError(obstacle)
+    groups, blocks = group_columns(data), []
+    for k, (name, columns) in enumerate(groups.items()):
+        share = part_of(progress or ignore_progress, k / len(groups), (k + 1) / len(groups))
+        job = Job(Design(data.times[columns]), period, options, seed, share)
+        with single_threaded_blas():
+            found = _analyze_group(data.values[:, columns], chosen, job)
+        blocks.append(_table(data, name, chosen, found))
+    return Result(pd.concat(blocks, ignore_index=True), data, chosen.name, period, seed, options)
+
+
+def screen(values: Array, design: Design) -> Array:
+    """Each series' status: 'ok', or why it cannot be analysed."""
+    n = rows.count(values)
+    times = np.full(len(values), len(design.points))
+    gappy = n < values.shape[1]
+    times[gappy] = rows.count(rows.group_means(values[gappy], design.point_of, len(design.points)))
+    high, low = np.fmax.reduce(values, axis=1), np.fmin.reduce(values, axis=1)
+    size = np.maximum(np.abs(high), np.abs(low))
+    status = np.full(len(values), "ok", dtype=object)
+    for applies, reason in (
+        ((size > 1e60) | (size < 1e-60), "values too large or small to compute with; rescale"),
+        (high / 2 - low / 2 <= 1e-14 * size, "constant"),
+        (times < needs.FEWEST_TIMES, f"too few times, values at under {needs.FEWEST_TIMES}"),
+        (n < needs.FEWEST_VALUES, f"too few values, under {needs.FEWEST_VALUES}"),
+        (n == 0, "empty, no values"),
+    ):
+        status[applies] = f"skipped: {reason}"
+    return status
+
+
+def _analyze_group(values: Array, method: Method, job: Job) -> Columns:
+    status = screen(values, job.design)
+    usable = status == "ok"
+    columns = {"n": rows.count(values), "status": status}
+    if not usable.any():
+        return columns
+    values = values if usable.all() else values[usable]
+    found = method.run(values, job)
+    if "acrophase" not in found:
+        starts = range(0, len(values), size := max(1, 200_000 // values.shape[1]))
+        parts = [(values[i : i + size], job.times, found["period"][i : i + size]) for i in starts]
+        found["acrophase"] = np.concatenate([harmonic.cosine(*part).phase for part in parts])
+    for name, column in found.items():
+        if name not in columns:
+            text = column.dtype == object
+            columns[name] = np.full(len(usable), "" if text else np.nan, object if text else float)
+        columns[name][usable] = column
+    return columns
+
+
+def _table(data: Dataset, group: str, method: Method, found: Columns) -> pd.DataFrame:
+    count = len(data.ids)
+    named: dict[str, Any] = {"id": data.ids, "group": group, "method": method.name}
+    if data.series_groups:
+        named["series_group" if data.sample_groups else "group"] = data.series_groups
+    columns = {name: np.full(count, np.nan) for name in STANDARD} | found | named
+    table = pd.DataFrame({name: columns[name] for name in (*STANDARD, *EXTRA) if name in columns})
+    table["q"] = table.groupby("group", sort=False)["p"].transform(
+        lambda p: benjamini_hochberg(p.to_numpy())
+    )
+    return table

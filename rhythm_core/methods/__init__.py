@@ -1,0 +1,48 @@
+"""The registry of methods. A new method is one file here and one line below."""
+
+from ..errors import InputError, listing
+from .anova import ANOVA
+from .autocorrelation import AUTOCORRELATION
+from .base import Method
+from .combined import COMBINED
+from .cosinor import COSINOR
+from .ejtk import EJTK
+from .f24 import F24
+from .fft_nlls import FFT_NLLS
+from .gtest import GTEST
+from .jtk import JTK
+from .lombscargle import LOMB_SCARGLE
+from .mesa import MESA
+from .pt import PT
+from .rain import RAIN
+from .rank_gtest import RANK_GTEST
+from .robust import ROBUST
+from .sr import SR
+
+METHODS = {
+    method.name: method
+    for method in (
+        RAIN,
+        EJTK,
+        GTEST,
+        ROBUST,
+        SR,
+        COMBINED,
+        JTK,
+        COSINOR,
+        LOMB_SCARGLE,
+        PT,
+        F24,
+        AUTOCORRELATION,
+        ANOVA,
+        RANK_GTEST,
+        FFT_NLLS,
+        MESA,
+    )
+}
+
+
+def lookup(name: str) -> Method:
+    if str(name).lower() not in METHODS:
+        raise InputError(f"There is no method {name!r}. Choose from {listing(METHODS, 99)}.")
+    return METHODS[name.lower()]

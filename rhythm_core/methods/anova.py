@@ -1,0 +1,55 @@
+"""One-way ANOVA: do the times of the cycle differ at all?"""
+
+import numpy as np
+
+from ..stats import Array, harmonic, rows
+from . import cosines, cosinor, ejtk
+from .base import Columns, Job, Method
+
+
+def _groups(job: Job) -> tuple[Array, Array]:
+    """Times of the cycle for one period; with a range, each time point stands alone."""
+    design = job.design
+    return design.phase_groups(job.bounds[0]) if job.fixed else (design.points, design.point_of)
+
+
+def _run(values: Array, job: Job) -> Columns:
+    points, group_of = _groups(job)
+
+    def work(some: Array) -> Columns:
+        centred = rows.centred(some)
+        means = rows.group_means(centred, group_of, len(points))
+        fitted = np.where(np.isnan(some), np.nan, means[:, group_of])
+        between, within = (np.nansum(part**2, axis=1) for part in (fitted, centred - fitted))
+        rank = rows.count(means) - 1
+        df = rows.count(some) - rank - 1
+        return {
+            "p": np.where(df > 0, harmonic.p_value(between, within, rank, df), np.nan),
+            "statistic": rows.divide(between * df, within * rank),
+            "status": np.where(df > 0, "ok", "not tested: no time has two values").astype(object),
+            **cosines.columns_at(some, job, 1 / cosinor.best_fit(some, job, 1)[0]),
+        }
+
+    return job.map(work, values, cosinor.chunk_size(job))
+
+
+def _obstacle(job: Job) -> str | None:
+    if len(_groups(job)[0]) < len(job.times) - 1:
+        return None
+    return "it needs replicates, or one period whose cycles were sampled at the same times"
+
+
+ANOVA = Method(
+    name="anova",
+    title="ANOVA",
+    use="Finds any difference between times of the cycle, rhythmic in shape or not. It needs "
+    "replicates or repeated cycles.",
+    procedure="Times of the cycle (with a range of periods, time points) were compared by one-way "
+    "analysis of variance. Phase and amplitude are those of a least-squares cosine.",
+    citation="ANOVA as applied by " + ejtk.EJTK.citation,
+    statistic="F",
+    run=_run,
+    detail=cosines.cosine_detail,
+    seconds=lambda job, series: series * len(job.times) * 2e-7,
+    obstacle=_obstacle,
+)

@@ -1,0 +1,58 @@
+"""Autocorrelation: does each cycle repeat the one before?"""
+
+import numpy as np
+
+from ..stats import Array, rows
+from . import cosines, needs, pt
+from .base import Columns, Job, Method
+
+
+def _lags(job: Job) -> Array:
+    """Periods in time points, up to those that leave half a cycle to compare."""
+    grid = job.design.grid
+    assert grid is not None
+    low, high = (round(hours / grid.step) for hours in job.bounds)
+    return np.arange(max(low, 3), min(high, 2 * grid.size // 3) + 1)
+
+
+def _run(values: Array, job: Job) -> Columns:
+    grid, lags = job.design.grid, _lags(job)
+    assert grid is not None
+
+    def correlations(some: Array) -> Array:
+        """The mean product of all pairs of standardised values one period apart."""
+        sums = rows.group_sums(some, grid.index, grid.size)
+        counts = rows.group_counts(some, grid.index, grid.size)
+        products, pairs = (
+            np.column_stack([np.einsum("ij,ij->i", x[:, :-lag], x[:, lag:]) for lag in lags])
+            for x in (sums, counts)
+        )
+        return rows.divide(products, pairs, 0.0)
+
+    return cosines.permutation_scan(values, job, 1 / (lags * grid.step), correlations)
+
+
+def _obstacle(job: Job) -> str | None:
+    if obstacle := needs.even_times(job):
+        return obstacle
+    if not len(_lags(job)):
+        return "it needs one and a half cycles, to compare each with the next"
+    return needs.affordable(len(_lags(job)) * len(job.times), 1e6)
+
+
+AUTOCORRELATION = Method(
+    name="autocorrelation",
+    title="Autocorrelation",
+    use="Asks whether one cycle repeats the last, whatever its shape. Less sensitive than the "
+    "others, and fooled by trends.",
+    procedure="The autocorrelation at a lag of one period was tested by permutation.",
+    citation=pt.CITATION,
+    statistic="autocorrelation at a lag of one period",
+    run=_run,
+    detail=cosines.cosine_detail,
+    seconds=lambda job, series: cosines.permutation_seconds(
+        job, series, len(job.times) * (3e-8 + 1e-9 * len(_lags(job)))
+    ),
+    obstacle=_obstacle,
+    options=(cosines.permutations_option(1200),),
+)

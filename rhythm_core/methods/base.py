@@ -1,0 +1,108 @@
+"""What a method declares, what it is handed, and what it hands back."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..design import Design, Period, period_bounds
+from ..options import Option
+from ..parallel import imap
+from ..stats import Array
+
+Columns = dict[str, Array]
+Row = Mapping[str, Any]
+Curve = Callable[[Array], Array]
+Progress = Callable[[float], None]
+
+
+def ignore_progress(share: float) -> None:
+    """The progress callback of callers that show none."""
+
+
+def part_of(progress: Progress, start: float, stop: float) -> Progress:
+    """A callback for one stretch of the work."""
+    return lambda share: progress(start + share * (stop - start))
+
+
+@dataclass(frozen=True)
+class Job:
+    """One method's settings for one group of samples."""
+
+    design: Design
+    period: Period
+    options: Mapping[str, Any]
+    seed: int = 0
+    progress: Progress = ignore_progress
+
+    @property
+    def times(self) -> Array:
+        return self.design.times
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return period_bounds(self.period, self.design)
+
+    @property
+    def fixed(self) -> bool:
+        """True when one period is tested rather than searched for."""
+        return self.bounds[0] == self.bounds[1]
+
+    def map(self, work: Callable[[Array], Columns], values: Array, size: int) -> Columns:
+        """Apply `work` to chunks of `size` rows on all cores, and join the columns."""
+        size = max(1, min(size, 2_000_000 // values.shape[1]))
+        chunks = [values[start : start + size] for start in range(0, len(values), size)]
+        parts = []
+        for part in imap(work, chunks):
+            parts.append(part)
+            self.progress(len(parts) / len(chunks))
+        # A chunk in which no series could be estimated lacks some columns.
+        sized = list(zip(parts, map(len, chunks), strict=True))
+        return {
+            name: np.concatenate([part.get(name, np.full(rows, np.nan)) for part, rows in sized])
+            for name in dict.fromkeys(name for part in parts for name in part)
+        }
+
+
+class Spectrum(NamedTuple):
+    name: str
+    periods: Array
+    power: Array
+
+
+class ScoreMap(NamedTuple):
+    name: str
+    phases: Array
+    asymmetries: Array
+    scores: Array  # asymmetries × phases
+
+
+class Detail(NamedTuple):
+    """What is shown for one series beyond its row of the table."""
+
+    curve: Curve
+    spectrum: Spectrum
+    score_map: ScoreMap | None = None
+    weights: Array | None = None
+    components: pd.DataFrame | None = None
+
+
+@dataclass(frozen=True)
+class Method:
+    """Everything the dashboard, the command line and the report know about a method."""
+
+    name: str
+    title: str
+    use: str  # one sentence for a biologist
+    procedure: str  # one sentence for a Methods section
+    citation: str
+    statistic: str
+    run: Callable[[Array, Job], Columns]
+    detail: Callable[[Array, Row, Job], Detail]
+    seconds: Callable[[Job, int], float]  # rough time on one core for that many series
+    obstacle: Callable[[Job], str | None] = lambda job: None
+    options: tuple[Option, ...] = ()
+    is_test: bool = True
+    main: bool = False  # shown outside "More methods"

@@ -1,0 +1,143 @@
+"""What the methods that describe a series by a cosine have in common."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..design import fourier_frequencies, frequency_grid, period_grid
+from ..options import Option
+from ..stats import Array, harmonic, rows
+from ..stats.permutation import PermutationTest
+from .base import Columns, Curve, Detail, Job, Row, Spectrum
+
+TREND_DEGREES = {"none": 0, "linear": 1, "quadratic": 2, "cubic": 3}
+
+
+def trend_option(default: str) -> Option:
+    return Option(
+        "detrend",
+        "Trend",
+        "A slow drift to fit together with the rhythm. Cubic suits traces that settle or fade.",
+        "choice",
+        default,
+        tuple(TREND_DEGREES),
+    )
+
+
+def permutations_option(default: int) -> Option:
+    return Option(
+        "permutations",
+        "Permutations",
+        "Shuffles spent on a promising series. More give steadier p-values and take longer.",
+        "int",
+        default,
+        minimum=100,
+        maximum=100_000,
+    )
+
+
+def fine_frequencies(job: Job, harmonics: int = 1) -> Array:
+    return frequency_grid(*job.bounds, job.design.duration, 10 * harmonics)
+
+
+def coarse_frequencies(job: Job) -> Array:
+    return 1 / period_grid(*job.bounds, job.design.duration)
+
+
+def searched_fourier(job: Job) -> Array:
+    """The Fourier frequencies within the period asked for, or else the one in its middle."""
+    frequencies = fourier_frequencies(job.design)
+    if job.period is None:
+        return frequencies
+    low, high = job.bounds
+    inside = frequencies[(frequencies * high > 1 - 1e-6) & (frequencies * low < 1 + 1e-6)]
+    return inside if len(inside) else np.array([2 / (low + high)])
+
+
+def columns_at(values: Array, job: Job, frequency: Array) -> Columns:
+    """Period, phase, amplitude and baseline of the least-squares cosine at each frequency."""
+    period = np.round(1 / frequency, 9)
+    fit = harmonic.cosine(values, job.times, period)
+    return {"period": period, "acrophase": fit.phase, **fit._asdict()}
+
+
+def cosine_directions(times: Array, frequencies: Array) -> Array:
+    """Cosines of every phase at the frequencies, for permutations to lean towards."""
+    some = frequencies[:: max(1, len(frequencies) // 200)]
+    angles = np.arange(8) * np.pi / 8
+    mixed = harmonic.waves(times, some) @ np.array([np.cos(angles), np.sin(angles)])
+    return mixed.transpose(0, 2, 1).reshape(-1, len(times))
+
+
+def permutation_scan(
+    values: Array,
+    job: Job,
+    frequencies: Array,
+    scores: Callable[[Array], Array],
+    chunk: int = 256,
+) -> Columns:
+    """Test the highest of `scores` (rows × frequencies) by permutation, and fit its cosine."""
+    directions = cosine_directions(job.times, frequencies)
+    test = PermutationTest(directions, job.options["permutations"], job.seed)
+
+    def work(some: Array) -> Columns:
+        observed = scores(rows.standardised(some))
+        return {
+            "p": test.p_values(some, lambda shuffled: scores(shuffled).max(axis=1)),
+            "statistic": observed.max(axis=1),
+            **columns_at(some, job, frequencies[observed.argmax(axis=1)]),
+        }
+
+    return job.map(work, values, min(chunk, 8192 // len(job.times)))
+
+
+def permutation_seconds(job: Job, series: int, each: float) -> float:
+    """About a third of the permutations are drawn, as flat series stop early."""
+    return series * job.options["permutations"] / 3 * (each + 3e-9 * len(job.times))
+
+
+def cosine_curve(row: Row) -> Curve:
+    return lambda t: (
+        row["baseline"] + row["amplitude"] * np.cos(harmonic.TAU * (t - row["phase"]) / row["period"])
+    )
+
+
+def shown_frequencies(job: Job) -> Array:
+    """A range for plots: the periods asked for, and what lies around them."""
+    low, high = job.bounds
+    shortest = min(max(2 * job.design.step, low / 4), low)
+    longest = max(min(job.design.duration, 2.5 * high), 1.25 * high)
+    return np.linspace(1 / longest, 1 / shortest, 500)
+
+
+def lomb_scargle_spectrum(y: Array, job: Job, degree: int = 0) -> Spectrum:
+    frequencies = shown_frequencies(job)
+    shares = harmonic.explained(y[None], job.times, frequencies, degree=degree)[0]
+    return Spectrum("Lomb-Scargle periodogram", 1 / frequencies, shares)
+
+
+def cosine_detail(y: Array, row: Row, job: Job) -> Detail:
+    return Detail(cosine_curve(row), lomb_scargle_spectrum(y, job))
+
+
+def model_curve(job: Job, trend: Array, frequencies: Array, pairs: Array) -> Curve:
+    """A polynomial trend plus cosine and sine pairs."""
+    return lambda t: harmonic.polynomial(t, len(trend) - 1, job.times) @ trend + np.einsum(
+        "fnk,fk->n", harmonic.waves(t, frequencies), pairs
+    )
+
+
+def cycle_shape(cycles: Array, period: Array) -> Columns:
+    """Phase, asymmetry and amplitude of curves sampled evenly over one cycle from time 0."""
+    padded = np.c_[cycles[:, -1], cycles, cycles[:, 0]]
+
+    def extreme(sign: int) -> Array:
+        top = (sign * cycles).argmax(axis=1)[:, None]
+        around = np.take_along_axis(sign * padded, top + np.arange(3), axis=1)
+        return (top[:, 0] - 1 + rows.peak_position(around)) / cycles.shape[1] * period
+
+    return {
+        "phase": rows.wrap(extreme(1), period),
+        "asymmetry": (extreme(-1) - extreme(1)) % period,
+        "amplitude": np.ptp(cycles, axis=1) / 2,
+    }

@@ -1,0 +1,205 @@
+"""Cosinor: least-squares harmonics with an F test, under independent or AR(1) noise."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from ..design import Design
+from ..options import Option
+from ..stats import Array, harmonic, rows
+from ..stats.autoregression import Whitener
+from ..stats.linear import Fit, fit_each
+from . import cosines
+from .base import Columns, Detail, Job, Method, Row
+
+
+def _model(job: Job) -> tuple[int, int]:
+    return job.options["harmonics"], cosines.TREND_DEGREES[job.options["detrend"]]
+
+
+def best_fit(values: Array, job: Job, harmonics: int, degree: int = 0) -> tuple[Array, Fit]:
+    """Each row's best period in the range, and the least-squares fit there."""
+    period = np.full(len(values), job.bounds[0])
+    if not job.fixed:
+        frequencies = cosines.fine_frequencies(job, harmonics)
+        shares = harmonic.explained(values, job.times, frequencies, harmonics, degree)
+        period = harmonic.best_period(shares, frequencies)
+    return period, harmonic.fit(values, job.times, period, harmonics, degree)
+
+
+def search_length(job: Job, harmonics: int, degree: int = 0) -> float:
+    return harmonic.search_length(
+        job.times, cosines.fine_frequencies(job, harmonics), harmonics, degree
+    )
+
+
+def chunk_size(job: Job, harmonics: int = 1) -> int:
+    return int(np.clip(200_000 // len(cosines.fine_frequencies(job, harmonics)), 4, 5000))
+
+
+def _whitened_fit(values: Array, job: Job) -> tuple[Array, Fit, Array]:
+    """The best period, the generalised least-squares fit there, and the noise's correlation."""
+    harmonics, degree = _model(job)
+    whitener = Whitener(rows.centred(values), job.times, job.design.step)
+    trend = harmonic.polynomial(job.times, degree)
+
+    def basis(frequency: Array | float) -> Array:
+        return harmonic.beside(trend, harmonic.waves(job.times, frequency, harmonics))
+
+    def fit_at(frequency: Array | float, correlation: Array) -> Fit:
+        return fit_each(*whitener.apply(basis(frequency), correlation)[:2])
+
+    period = best_fit(values, job, harmonics, degree)[0]
+    correlation = whitener.estimate(basis(1 / period))
+    if not job.fixed:
+        frequencies = cosines.fine_frequencies(job, harmonics)
+        gains = [fit_at(f, correlation).explained(degree + 1) for f in frequencies]
+        period = harmonic.best_period(np.column_stack(gains), frequencies)
+        correlation = whitener.estimate(basis(1 / period))
+    fit = fit_at(1 / period, correlation)
+    fit.coef[:, 0] += rows.mean(values)
+    return period, fit, correlation
+
+
+def _time_point_means(values: Array, job: Job) -> tuple[Array, Job]:
+    design = job.design
+    means = rows.group_means(values, design.point_of, len(design.points))
+    return means, replace(job, design=Design(design.points))
+
+
+def _run(values: Array, job: Job) -> Columns:
+    (harmonics, degree), autocorrelated = _model(job), job.options["noise"] == "ar1"
+    if autocorrelated:
+        values, job = _time_point_means(values, job)
+    length = search_length(job, harmonics, degree)
+
+    def work(some: Array) -> Columns:
+        extra = {}
+        if autocorrelated:
+            period, fit, extra["autocorrelation"] = _whitened_fit(some, job)
+            df = _spare_df(rows.count(some) - fit.rank(), extra["autocorrelation"], period, job)
+            rss = fit.rss * rows.divide(df, rows.count(some) - fit.rank(), 1.0)
+        else:
+            period, fit = best_fit(some, job, harmonics, degree)
+            df, rss = rows.count(some) - fit.rank(), fit.rss
+        gain, rank = fit.explained(degree + 1), fit.rank(degree + 1)
+        searched = harmonic.length_with_gaps(length, some, job.times)
+        return {
+            "p": harmonic.p_value(gain, rss, rank, df, searched),
+            "statistic": rows.divide(gain * df, rank * rss),
+            "period": period,
+            **describe(fit, period, degree, rows.divide(rss, df), df),
+            **extra,
+        }
+
+    size = min(chunk_size(job, harmonics), 30_000 // len(job.times) if autocorrelated else 5000)
+    return job.map(work, values, size)
+
+
+def _spare_df(df: Array, correlation: Array, period: Array, job: Job) -> Array:
+    """Satterthwaite's degrees of freedom for the noise power at the tested frequency.
+
+    That power is estimated through the correlation, whose own error adds to the variance's.
+    """
+    cosine = np.cos(harmonic.TAU * job.design.step / period)
+    slope = 2 * (cosine - correlation) / (1 + correlation**2 - 2 * correlation * cosine)
+    return df / (1 + slope**2 * (1 - correlation**2) / 2)
+
+
+def describe(fit: Fit, period: Array, degree: int, variance: Array, df: Array) -> Columns:
+    """Peak and size of the fitted cycle, with 95% limits for its first harmonic."""
+    first = slice(degree + 1, degree + 3)
+    known = (fit.pivot[:, first] > 0).all(axis=1)
+    a, b = np.where(known, fit.coef[:, first].T, np.nan)
+    amplitude, phase = np.hypot(a, b), harmonic.peak_time(a, b, period)
+    along, across = harmonic.polar_variances(a, b, fit.inverse[:, first, first])
+    reach = special.stdtrit(np.where(df > 0, df, np.nan), 0.975) * np.sqrt(variance)
+    # When the rhythm could be 0, every phase is possible and no limits are given.
+    sine = rows.divide(reach * np.sqrt(across), amplitude)
+    turn = np.arcsin(np.where(sine < 1, sine, np.nan)) / harmonic.TAU * period
+    columns = {
+        "phase": phase,
+        "acrophase": phase,
+        "amplitude": amplitude,
+        "baseline": fit.coef[:, 0],
+        "amplitude_low": (amplitude - reach * np.sqrt(along)).clip(0),
+        "amplitude_high": amplitude + reach * np.sqrt(along),
+        "acrophase_low": phase - turn,
+        "acrophase_high": phase + turn,
+    }
+    harmonics = (fit.coef.shape[1] - degree - 1) // 2
+    if harmonics > 1:
+        cycle = fit.coef[:, degree + 1 :] @ harmonic.waves(np.arange(240) / 240, 1.0, harmonics).T
+        columns |= cosines.cycle_shape(cycle, period)
+    return columns
+
+
+def harmonic_detail(y: Array, row: Row, job: Job, harmonics: int, fit: Fit) -> Detail:
+    trend, pairs = np.split(fit.coef[0], [-2 * harmonics])
+    frequencies = np.arange(1, harmonics + 1) / row["period"]
+    curve = cosines.model_curve(job, trend, frequencies, pairs.reshape(-1, 2))
+    return Detail(curve, cosines.lomb_scargle_spectrum(y, job, len(trend) - 1))
+
+
+def _detail(y: Array, row: Row, job: Job) -> Detail:
+    harmonics, degree = _model(job)
+    if job.options["noise"] == "ar1":
+        fit = _whitened_fit(*_time_point_means(y[None], job))[1]
+    else:
+        fit = harmonic.fit(y[None], job.times, row["period"], harmonics, degree)
+    return harmonic_detail(y, row, job, harmonics, fit)
+
+
+def _obstacle(job: Job) -> str | None:
+    harmonics, degree = _model(job)
+    terms = degree + 1 + 2 * harmonics
+    if job.options["noise"] == "ar1" and len(job.design.points) < terms + 9:
+        return f"estimating the noise's autocorrelation takes at least {terms + 9} time points"
+    if len(job.times) <= terms or len(job.design.points) < terms:
+        return f"a model with {terms} terms needs more time points; use fewer harmonics or no trend"
+    return None
+
+
+def _seconds(job: Job, series: int) -> float:
+    fits = len(cosines.fine_frequencies(job, job.options["harmonics"]))
+    if job.options["noise"] == "ar1":
+        return series * (fits + 72) * len(job.times) * 8e-8
+    return (series * 3e-7 + len(job.times) * 1e-7) * (fits + 10)
+
+
+COSINOR = Method(
+    name="cosinor",
+    title="Cosinor",
+    use="Fits a cosine and gives intervals for its amplitude and peak time. With AR(1) noise it "
+    "is the honest rhythmicity test for dense traces.",
+    procedure="Harmonics were fitted by least squares (generalised least squares for AR(1) "
+    "noise) and tested by an F test, with Davies' correction for any search over periods.",
+    citation="Cornelissen G (2014) Cosinor-based rhythmometry. Theor Biol Med Model 11:16.",
+    statistic="F",
+    run=_run,
+    detail=_detail,
+    seconds=_seconds,
+    obstacle=_obstacle,
+    options=(
+        Option(
+            "harmonics",
+            "Harmonics",
+            "1 is a plain cosine. 2 or 3 follow skewed or double peaks.",
+            "int",
+            1,
+            minimum=1,
+            maximum=6,
+        ),
+        Option(
+            "noise",
+            "Noise",
+            "White for separate samples. AR(1) for one sample read again and again, where each "
+            "reading resembles the last.",
+            "choice",
+            "white",
+            ("white", "ar1"),
+        ),
+        cosines.trend_option("none"),
+    ),
+)

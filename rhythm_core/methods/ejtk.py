@@ -1,0 +1,107 @@
+"""Empirical JTK_CYCLE with asymmetry."""
+
+import numpy as np
+
+from ..design import period_grid
+from ..errors import InputError
+from ..options import Option
+from ..stats import Array, waveforms
+from . import templates
+from .base import Job, Method
+from .templates import Bank, Search
+
+
+def _periods(job: Job) -> Array:
+    return period_grid(*job.bounds, job.design.duration)
+
+
+def _phases(job: Job, period: float) -> Array:
+    """The sampled times of the cycle when it holds 4 to 24 of them evenly; otherwise twelve."""
+    steps, grid = job.options.get("steps"), job.design.grid
+    if steps is None and grid:
+        per_cycle = period / grid.step
+        if abs(per_cycle - round(per_cycle)) < 1e-6 and 3.5 < per_cycle < 24.5:
+            return grid.start % grid.step + np.arange(round(per_cycle)) * grid.step
+    return np.arange(steps or 12) * period / (steps or 12)
+
+
+def _skewed_bank(job: Job, period: float, waveform: templates.Waveform) -> Bank:
+    # Peak a with trough b is peak b with trough a upside down, so half the pairs suffice.
+    phases = _phases(job, period)
+    peak, trough = np.triu_indices(len(phases), 1)
+    fall = phases[trough] - phases[peak]
+    return templates.waveform_bank(job, period, phases[peak], fall, waveform)
+
+
+def search(job: Job) -> Search:
+    cycle = job.options.get("reference")
+    if cycle is None:
+        triangular = job.options.get("waveform") == "triangle"
+        waveform = waveforms.triangle if triangular else waveforms.skewed_cosine
+        banks = [_skewed_bank(job, period, waveform) for period in _periods(job)]
+        return Search(banks, by_tau=True, mirrored=True, waveform=waveform)
+    if len(cycle) < 3 or min(cycle) == max(cycle):
+        raise InputError("The reference waveform needs three or more values, not all equal.")
+
+    def given(position: Array, fall: Array) -> Array:
+        return waveforms.sampled(position, cycle)
+
+    share = (np.argmin(cycle) - np.argmax(cycle)) % len(cycle) / len(cycle)
+    banks = []
+    for period in _periods(job):
+        phases = _phases(job, period)
+        fall = np.full(len(phases), share * period)
+        banks.append(templates.waveform_bank(job, period, phases, fall, given))
+    return Search(banks, by_tau=True, mirrored=False, waveform=given)
+
+
+def work(job: Job) -> float:
+    periods = _periods(job)
+    some = periods[:: max(1, len(periods) // 50)]
+    sizes = [len(_phases(job, p)) * len(job.design.phase_groups(p)[0]) for p in some]
+    return float(np.mean(np.square(sizes)) / 4 * len(periods))
+
+
+EJTK = Method(
+    name="ejtk",
+    title="eJTK",
+    use="Finds rhythms of any skew from ranks, at even or uneven times, and says how skewed "
+    "they are. A good choice for most experiments.",
+    procedure="Each series was compared by Kendall's tau-b with reference waveforms of every "
+    "phase and asymmetry, and the best match was tested against the permutation null of the "
+    "whole search.",
+    citation="Hutchison AL et al. (2015) Improved statistical methods enable greater sensitivity "
+    "in rhythm detection for genome-wide data. PLoS Comput Biol 11:e1004094.",
+    statistic="Kendall's tau-b",
+    run=lambda values, job: search(job).run(values, job),
+    detail=lambda y, row, job: search(job).detail(y, row, job),
+    seconds=lambda job, series: templates.seconds(work(job), series),
+    obstacle=lambda job: templates.affordable(job, work(job)),
+    options=(
+        Option(
+            "waveform",
+            "Waveform",
+            "The curve that is drawn and scaled. Both have the same ranks, so the same p-values.",
+            "choice",
+            "cosine",
+            ("cosine", "triangle"),
+        ),
+        Option(
+            "reference",
+            "Your own waveform",
+            "Evenly spaced values over one cycle, such as 9, 4, 2, 1, 1, 2. Tried at every phase.",
+            "numbers",
+            None,
+        ),
+        Option(
+            "steps",
+            "Phases per cycle",
+            "How finely peak and trough are searched. Empty follows the sampling interval.",
+            "int",
+            None,
+            minimum=4,
+            maximum=48,
+        ),
+    ),
+    main=True,
+)

@@ -1,0 +1,34 @@
+"""F24: the projection of a series onto the cosines of one period, against permutations."""
+
+import numpy as np
+
+from ..stats import Array, harmonic
+from . import cosines, ejtk
+from .base import Columns, Job, Method
+
+
+def _run(values: Array, job: Job) -> Columns:
+    frequencies = cosines.coarse_frequencies(job)
+
+    def projection(some: Array) -> Array:
+        return np.sqrt(harmonic.explained(some, job.times, frequencies))
+
+    return cosines.permutation_scan(values, job, frequencies, projection)
+
+
+F24 = Method(
+    name="f24",
+    title="F24",
+    use="Correlation with the best-phased cosine, tested by shuffling. On even, complete cycles "
+    "it is the same test as the Pt-test.",
+    procedure="Each series was projected onto the Fourier basis of the period, and the "
+    "projection was tested by permutation.",
+    citation="F24 as described by " + ejtk.EJTK.citation,
+    statistic="correlation with the best-phased cosine",
+    run=_run,
+    detail=cosines.cosine_detail,
+    seconds=lambda job, series: cosines.permutation_seconds(
+        job, series, 2e-7 * (1 + len(cosines.coarse_frequencies(job)))
+    ),
+    options=(cosines.permutations_option(1200),),
+)

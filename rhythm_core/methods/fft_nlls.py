@@ -1,0 +1,110 @@
+"""FFT-NLLS: cosines with free periods, added while they improve the fit."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from ..design import frequency_grid
+from ..options import Option
+from ..stats import Array, harmonic, nlls, rows
+from . import cosines, traces
+from .base import Columns, Detail, Job, Method, Row
+
+# Cosines closer than this many Fourier frequencies describe one rhythm that fades or drifts.
+# Fitted apart, they would split its period between them.
+_SEPARATION = 2.0
+
+
+def _fit(y: Array, job: Job) -> tuple[nlls.Model, int]:
+    """The model of one series of time-point means, and which of its cosines to report."""
+    start = 1 / traces.strongest_period(y[None], job)
+    (low, high), duration = traces.search_range(job), job.design.duration
+    level, spread = rows.mean(y), max(rows.sd(y), 1e-150)
+    y, times, trend = traces.present((y - level) / spread, job)
+    bounds = np.array([[1 / high, 1 / low]])
+    model = nlls.refine(y, times, trend, start, bounds)
+    shortest = max(2.2 * job.design.step, low / 8)
+    candidates = frequency_grid(shortest, max(duration, shortest), duration, 4)
+    while len(model.frequencies) < job.options["components"]:
+        df = len(y) - trend.shape[1] - 3 * (len(model.frequencies) + 1)
+        clear = np.abs(candidates[:, None] - model.frequencies).min(axis=1) * duration
+        free, rss = candidates[clear >= _SEPARATION], (model.residuals**2).sum()
+        if df < 4 or not len(free) or rss < 1e-9:
+            break
+        new = free[harmonic.periodogram(model.residuals[None], times, free).argmax()]
+        bounds = np.vstack([bounds, new + np.array([-0.5, 0.5]) / duration])
+        larger = nlls.refine(y, times, trend, np.r_[model.frequencies, new], bounds)
+        # The best of about n/2 frequencies was picked, and the F test allows for that.
+        left = min((larger.residuals**2).sum() / rss, 1)
+        if special.betainc(df / 2, 1.5, left) * len(y) / 2 > 0.05:
+            break
+        model = larger
+    inside = (model.frequencies >= 1 / high - 1e-12) & (model.frequencies <= 1 / low + 1e-12)
+    chosen = int(np.where(inside, nlls.relative_amplitude_errors(model), 2).argmin())
+    return nlls.linear_model(y * spread + level, times, trend, model.frequencies), chosen
+
+
+def _estimate(y: Array, job: Job) -> dict[str, Any]:
+    model, chosen = _fit(y, job)
+    period = 1 / model.frequencies[chosen]
+    y, times, trend = traces.present(y, job)
+    # The other cosines may be fitting coloured noise, which the interval has to see.
+    half = nlls.period_half_width(nlls.linear_model(y, times, trend, np.array([1 / period])), times)
+    return {
+        **traces.interval(period, max(period - half, 0.0), period + half),
+        **traces.component_row(model, chosen),
+        "statistic": (rae := nlls.relative_amplitude_errors(model)[chosen]),
+        "rae": rae,
+        "components": len(model.frequencies),
+    }
+
+
+def _run(values: Array, job: Job) -> Columns:
+    def work(some: Array) -> Columns:
+        means = traces.means(some, job)
+        return traces.tabulate(means, job, lambda y: _estimate(y, job), means)
+
+    return job.map(work, values, 16)
+
+
+def _detail(y: Array, row: Row, job: Job) -> Detail:
+    """The curve is the trend and the reported cosine; the table lists the others."""
+    model, chosen = _fit(traces.means(y[None], job)[0], job)
+    trend, one = model.coef[: traces.degree(job) + 1], slice(chosen, chosen + 1)
+    return Detail(
+        cosines.model_curve(job, trend, model.frequencies[one], model.pairs[one]),
+        cosines.lomb_scargle_spectrum(y, job, traces.degree(job)),
+        components=traces.components(model).assign(rae=nlls.relative_amplitude_errors(model)),
+    )
+
+
+FFT_NLLS = Method(
+    name="fft_nlls",
+    title="FFT-NLLS",
+    use="Estimates a trace's period with a tight interval and the relative amplitude error (RAE) "
+    "that plant labs report. Not a rhythmicity test.",
+    procedure="Cosines with free periods were added while they improved the least-squares fit, "
+    "and the one in range with the smallest relative amplitude error was reported, with a 95% "
+    "interval from the noise near its frequency.",
+    citation="Plautz JD et al. (1997) Quantitative analysis of Drosophila period gene "
+    "transcription in living animals. J Biol Rhythms 12:204-217.",
+    statistic="relative amplitude error",
+    run=_run,
+    detail=_detail,
+    seconds=lambda job, series: series * (8e-3 + 3e-5 * len(job.times)),
+    obstacle=traces.obstacle,
+    options=(
+        cosines.trend_option("linear"),
+        Option(
+            "components",
+            "Most cosines",
+            "How many cosines the model may add up.",
+            "int",
+            5,
+            minimum=1,
+            maximum=25,
+        ),
+    ),
+    is_test=False,
+)

@@ -1,0 +1,73 @@
+"""JTK_CYCLE: rank correlation with cosines, at lags of half a sampling interval."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..stats import TINY, Array, harding, rows
+from ..stats.pairs import PairCounts, Templates, ordering
+from . import needs, templates
+from .base import Columns, Job, Method
+from .templates import Bank, Search
+
+# The original's rounded π leaves no two time points tied, which its exact null relies on.
+_PI = 3.1416
+
+
+def _lengths(job: Job) -> range:
+    assert job.design.grid is not None
+    grid = job.design.grid
+    low, high = (round(round(hours / grid.step, 6)) for hours in job.bounds)
+    return range(max(low, 2), max(min(high, grid.size), low, 2) + 1)
+
+
+def _search(job: Job) -> Search:
+    assert job.design.grid is not None
+    grid, banks = job.design.grid, []
+    for length in _lengths(job):
+        lags = np.arange(length) / 2
+        references = np.cos(2 * _PI / length * (np.arange(grid.size) + lags[:, None]))
+        kernel = Templates(grid.index, ordering(1e4 * references))
+        period = round(length * grid.step, 9)
+        banks.append(Bank(period, grid.start - lags * grid.step, np.full(length, period / 2), kernel))
+    return Search(banks, by_tau=False, mirrored=True, shaped=False)
+
+
+def _run(values: Array, job: Job) -> Columns:
+    search = _search(job)
+
+    def bonferroni(counts: Sequence[PairCounts]) -> Array:
+        """MetaCycle's ADJ.P."""
+        totals = np.hstack([b.templates.total(c) for b, c in zip(search.banks, counts, strict=True)])
+        best = np.abs(totals).max(axis=1).astype(int)
+        patterns, pattern_of = rows.distinct_rows(np.sort(counts[0].sizes, axis=1))
+        p = np.empty(len(best))
+        for k, sizes in enumerate(patterns):
+            tail = harding.upper_tail(harding.jonckheere(sizes))
+            twice = best[pattern_of == k] + len(tail) - 1
+            p[pattern_of == k] = tail[twice // 2] + tail[(twice + 1) // 2]
+        return (p * totals.shape[1]).clip(TINY, 1)
+
+    return search.run(values, job, bonferroni)
+
+
+def _work(job: Job) -> float:
+    # Counting the pairs, once per period, costs as much as a hundred templates.
+    return sum(length + 100 for length in _lengths(job)) * len(job.design.points) ** 2 / 2
+
+
+JTK = Method(
+    name="jtk",
+    title="JTK_CYCLE",
+    use="The classic rank test for symmetric rhythms. Choose it to compare with published lists.",
+    procedure="Each series was rank-correlated with cosines of every lag, and the best match was "
+    "tested against the permutation null of the whole search.",
+    citation="Hughes ME, Hogenesch JB, Kornacker K (2010) JTK_CYCLE: an efficient nonparametric "
+    "algorithm for detecting rhythmic components in genome-scale data sets. "
+    "J Biol Rhythms 25:372-380.",
+    statistic="standardised Kendall score z",
+    run=_run,
+    detail=lambda y, row, job: _search(job).detail(y, row, job),
+    seconds=lambda job, series: templates.seconds(_work(job), series),
+    obstacle=lambda job: needs.even_times(job) or templates.affordable(job, _work(job)),
+)

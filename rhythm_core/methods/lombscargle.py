@@ -1,0 +1,38 @@
+"""The Lomb-Scargle periodogram, with a floating mean."""
+
+from ..stats import Array, harmonic, rows
+from . import cosines, cosinor
+from .base import Columns, Job, Method
+
+
+def _run(values: Array, job: Job) -> Columns:
+    length = cosinor.search_length(job, 1)
+
+    def work(some: Array) -> Columns:
+        period, fit = cosinor.best_fit(some, job, 1)
+        gain, df = fit.explained(1), rows.count(some) - fit.rank()
+        searched = harmonic.length_with_gaps(length, some, job.times)
+        return {
+            "p": harmonic.p_value(gain, fit.rss, fit.rank(1), df, searched),
+            "statistic": gain / (gain + fit.rss),
+            **cosines.columns_at(some, job, 1 / period),
+        }
+
+    return job.map(work, values, cosinor.chunk_size(job))
+
+
+LOMB_SCARGLE = Method(
+    name="lombscargle",
+    title="Lomb-Scargle",
+    use="Scans a range of periods for a sine-like rhythm, at any sampling times.",
+    procedure="The highest peak of the floating-mean Lomb-Scargle periodogram was tested against "
+    "its exact null, with Davies' correction for any search over periods.",
+    citation="Scargle JD (1982) Studies in astronomical time series analysis II. "
+    "Astrophys J 263:835-853.",
+    statistic="share of variance explained at the peak",
+    run=_run,
+    detail=cosines.cosine_detail,
+    seconds=lambda job, series: (
+        (series * 3e-7 + len(job.times) * 1e-7) * (len(cosines.fine_frequencies(job)) + 10)
+    ),
+)

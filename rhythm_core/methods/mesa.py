@@ -1,0 +1,93 @@
+"""MESA: the peak of an autoregressive model's spectrum."""
+
+from typing import Any
+
+import numpy as np
+
+from ..options import Option
+from ..stats import Array, harmonic, nlls, rows
+from . import cosines, needs, traces
+from .base import Columns, Detail, Job, Method, Row, Spectrum
+
+
+def _power(detrended: Array, job: Job, frequencies: Array) -> Array:
+    """The spectrum of a forward-backward least-squares autoregression.
+
+    The model needs even steps: dense readings are averaged to about 24 per cycle, and gaps are
+    bridged by straight lines.
+    """
+    points, (low, high) = job.design.points, traces.search_range(job)
+    middle = np.sqrt(low * high)
+    step = job.design.step * max(1, int(min(middle / 22, low / 4) / job.design.step))
+    known = ~np.isnan(detrended)
+    bins = np.floor((points[known] - points[0] + job.design.step / 2) / step).astype(int)
+    times, means = rows.group_means(np.array([points, detrended])[:, known], bins, bins[-1] + 1)
+    filled = ~np.isnan(times)
+    even = np.arange(times[filled][0], times[filled][-1] + step / 2, step)
+    y = rows.standardised(np.interp(even, times[filled], means[filled]))
+    order = min(job.options["order"] or round(1.3 * middle / step), len(y) // 2)
+    windows = np.lib.stride_tricks.sliding_window_view(y, order + 1)
+    both = np.vstack([windows, windows[:, ::-1]])
+    coef = np.linalg.lstsq(both[:, 1:], both[:, 0], rcond=1e-8)[0]
+    delays = np.exp(-1j * harmonic.TAU * step * np.outer(frequencies, np.arange(1, order + 1)))
+    return 1 / (np.abs(1 - delays @ coef) ** 2).clip(1e-30)
+
+
+def _model(y: Array, job: Job, period: float) -> nlls.Model:
+    return nlls.linear_model(*traces.present(y, job), np.array([1 / period]))
+
+
+def _run(values: Array, job: Job) -> Columns:
+    low, high = traces.search_range(job)
+    frequencies = np.linspace(1 / high, 1 / low, 1500)
+
+    def estimate(both: Array) -> dict[str, Any]:
+        y, detrended = both
+        power = np.log(_power(detrended, job, frequencies))
+        period = float(harmonic.best_period(power[None], frequencies)[0])
+        return {"period": period, **traces.component_row(_model(y, job, period), 0)}
+
+    def work(some: Array) -> Columns:
+        means = traces.means(some, job)
+        both = np.stack([means, traces.detrended(means, job)], axis=1)
+        return traces.tabulate(means, job, estimate, both)
+
+    return job.map(work, values, 32)
+
+
+def _detail(y: Array, row: Row, job: Job) -> Detail:
+    means = traces.means(y[None], job)
+    frequencies = np.sort(np.r_[cosines.shown_frequencies(job), 1 / row["period"]])
+    power = _power(traces.detrended(means, job)[0], job, frequencies)
+    spectrum = Spectrum("Maximum entropy spectrum", 1 / frequencies, power)
+    return Detail(traces.curve(_model(means[0], job, row["period"]), job), spectrum)
+
+
+MESA = Method(
+    name="mesa",
+    title="MESA",
+    use="Estimates a trace's period without fitting cosines: a second opinion. It gives no "
+    "interval, and is not a rhythmicity test.",
+    procedure="After detrending, the period was taken from the peak of the maximum entropy "
+    "spectrum of a forward-backward least-squares autoregression.",
+    citation="Dowse HB, Ringo JM (1989) The search for hidden periodicities in biological time "
+    "series revisited. J Theor Biol 139:487-515.",
+    statistic="none",
+    run=_run,
+    detail=_detail,
+    seconds=lambda job, series: series * 3e-3,
+    obstacle=lambda job: needs.steady_times(job) or traces.obstacle(job),
+    options=(
+        cosines.trend_option("linear"),
+        Option(
+            "order",
+            "Model order",
+            "How many earlier readings predict the next. Empty uses about 30 h of a circadian trace.",
+            "int",
+            None,
+            minimum=2,
+            maximum=500,
+        ),
+    ),
+    is_test=False,
+)

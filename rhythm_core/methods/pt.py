@@ -1,0 +1,37 @@
+"""The Pt-test: the periodogram at one period, against permuted time points.
+
+The paper smooths the series first and restricts its shuffles. Both make noise look rhythmic, so
+neither is done.
+"""
+
+from ..stats import Array, harmonic
+from . import cosines
+from .base import Columns, Job, Method
+
+CITATION = (
+    "Ptitsyn AA, Zvonic S, Gimble JM (2006) Permutation test for periodicity in short time "
+    "series data. BMC Bioinformatics 7(Suppl 2):S10."
+)
+
+
+def _run(values: Array, job: Job) -> Columns:
+    frequencies = cosines.coarse_frequencies(job)
+    return cosines.permutation_scan(
+        values, job, frequencies, lambda some: harmonic.periodogram(some, job.times, frequencies)
+    )
+
+
+PT = Method(
+    name="pt",
+    title="Pt-test",
+    use="A periodogram test for short series that assumes nothing about the noise's distribution.",
+    procedure="The periodogram of each unsmoothed series was tested by permuting its time points.",
+    citation=CITATION,
+    statistic="periodogram ordinate of the standardised series",
+    run=_run,
+    detail=cosines.cosine_detail,
+    seconds=lambda job, series: cosines.permutation_seconds(
+        job, series, 2e-8 * len(cosines.coarse_frequencies(job))
+    ),
+    options=(cosines.permutations_option(1200),),
+)

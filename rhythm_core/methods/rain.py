@@ -1,0 +1,139 @@
+"""RAIN: umbrella tests of a rise and a fall that need not match in shape."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from ..design import Grid
+from ..options import Option
+from ..stats import Array
+from ..stats.pairs import Templates
+from . import needs, templates
+from .base import Columns, Job, Method
+from .rain_classic import Classic, Test
+from .templates import Bank, Search
+
+
+def _grid(job: Job) -> Grid:
+    assert job.design.grid is not None
+    return job.design.grid
+
+
+def _longitudinal(job: Job) -> bool:
+    return job.options["mode"] == "longitudinal"
+
+
+def _lengths(job: Job) -> range:
+    """Periods in time points. One that falls between two counts is tried at both."""
+    low, high = (round(hours / _grid(job).step, 6) for hours in job.bounds)
+    return range(max(math.floor(low), 3), math.ceil(high) + 1)
+
+
+def _falls(job: Job, length: int) -> list[int]:
+    """Time points from peak to trough, rounded outwards and ordered as the original does."""
+    least, most = job.options["rise"]
+    if _longitudinal(job):
+        first, last = math.floor(round(1 - most, 12) * length), round(1 - least, 12) * length
+        return [f for f in range(first, math.ceil(last) + 1) if 0 < f < length - 1]
+    first, last = math.ceil((1 - least) * length), math.floor((1 - most) * length)
+    return [f for f in range(first, last - 1, -1) if 0 < f < length]
+
+
+def _slopes(job: Job, length: int, peak: int, fall: int) -> list[Array]:
+    """The groups along each slope, from its highest to its lowest."""
+    if not _longitudinal(job):
+        around = (peak + np.arange(length + 1)) % length
+        return [around[: fall + 1], around[fall:][::-1]]
+    last = _grid(job).size - 1
+    turns = [i for i in range(1, last) if (i - peak) % length in (0, fall)]
+    slopes = [np.arange(start, stop + 1) for start, stop in pairwise([0, *turns, last])]
+    return [s if (s[0] - peak) % length < fall else s[::-1] for s in slopes] if turns else []
+
+
+def _weights(job: Job, slopes: list[Array], sizes: Array) -> Array:
+    above = np.zeros((len(sizes), len(sizes)), np.int32)
+    for slope in slopes:
+        above[slope[:, None], slope] |= ~np.tri(len(slope), dtype=bool)
+    if _longitudinal(job):
+        # Rising and falling pairs get equal total weight, so that a steady trend scores 0.
+        falling, rising = np.triu(above), np.tril(above)
+        falls, rises = (max(int(sizes @ part @ sizes), 1) for part in (falling, rising))
+        above = (falling * rises + rising * falls) // math.gcd(falls, rises)
+    return above - above.T
+
+
+def _plan(job: Job) -> tuple[Search, list[Test]]:
+    grid, banks, tests = _grid(job), list[Bank](), []
+    for length in _lengths(job):
+        groups = grid.size if _longitudinal(job) else length
+        sizes = np.bincount(grid.index % groups, minlength=groups)
+        shapes = [(peak, fall) for peak in range(length) for fall in _falls(job, length)]
+        kept = {shape: slopes for shape in shapes if (slopes := _slopes(job, length, *shape))}
+        if kept:
+            weights = np.array([_weights(job, slopes, sizes) for slopes in kept.values()])
+            peaks, falls = np.array(list(kept)).T * grid.step
+            tests += [Test(len(banks), slopes) for slopes in kept.values()]
+            kernel = Templates(grid.index % groups, weights)
+            banks.append(Bank(round(length * grid.step, 9), grid.start + peaks, falls, kernel))
+    return Search(banks, by_tau=False, mirrored=False), tests
+
+
+def _run(values: Array, job: Job) -> Columns:
+    search, tests = _plan(job)
+    classic = Classic([bank.templates for bank in search.banks], tests, _longitudinal(job))
+    return search.run(values, job, classic)
+
+
+def _work(job: Job) -> float:
+    least, most = job.options["rise"]
+    lengths = np.array(_lengths(job), dtype=float)
+    groups = _grid(job).size if _longitudinal(job) else lengths
+    return float((lengths * ((most - least) * lengths + 2) * groups**2 / 2).sum())
+
+
+def _obstacle(job: Job) -> str | None:
+    if obstacle := needs.even_times(job) or templates.affordable(job, _work(job)):
+        return obstacle
+    if not any(_falls(job, length) for length in _lengths(job)):
+        return "no peak shape fits between these time points; widen the rising share of the cycle"
+    return None
+
+
+RAIN = Method(
+    name="rain",
+    title="RAIN",
+    use="Finds rhythms whose rise and fall differ in shape, such as sawteeth and spikes, from "
+    "ranks at evenly spaced times.",
+    procedure="Rising and falling slopes of every phase and peak shape were scored by umbrella "
+    "rank tests, and the best standardised score was tested against the permutation null of the "
+    "whole search.",
+    citation="Thaben PF, Westermark PO (2014) Detecting rhythms in time series with RAIN. "
+    "J Biol Rhythms 29:391-400.",
+    statistic="standardised umbrella score z",
+    run=_run,
+    detail=lambda y, row, job: _plan(job)[0].detail(y, row, job),
+    seconds=lambda job, series: templates.seconds(_work(job), 2 * series),
+    obstacle=_obstacle,
+    options=(
+        Option(
+            "mode",
+            "Mode",
+            "Independent pools the cycles: for different animals or dishes at each time. "
+            "Longitudinal keeps them apart: for one sample followed over time.",
+            "choice",
+            "independent",
+            ("independent", "longitudinal"),
+        ),
+        Option(
+            "rise",
+            "Rising share of the cycle",
+            "The peak shapes to try. 0.5 is symmetric; 0.1 is a sudden rise and a slow fall.",
+            "range",
+            (0.3, 0.7),
+            minimum=0,
+            maximum=1,
+        ),
+    ),
+    main=True,
+)

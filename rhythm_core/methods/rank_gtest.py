@@ -1,0 +1,63 @@
+"""The g-test on a spectrum of rank autocorrelations, which outliers barely move."""
+
+import numpy as np
+
+from ..stats import Array, rank_spectrum, rows
+from . import cosines, needs
+from .base import Columns, Detail, Job, Method, Row, Spectrum
+
+
+def _ordinates(job: Job) -> Array:
+    """The spectrum's own frequencies: twice as dense as the Fourier frequencies."""
+    grid = job.design.grid
+    assert grid is not None
+    return np.arange(1, grid.size) / (2 * grid.size * grid.step)
+
+
+def _spectrum(values: Array, job: Job, frequencies: Array) -> Array:
+    grid = job.design.grid
+    assert grid is not None
+    means = rows.group_means(values, grid.index, grid.size)
+    return rank_spectrum.spectrum(means, frequencies * grid.step)
+
+
+def _run(values: Array, job: Job) -> Columns:
+    ordinates = _ordinates(job)
+    searched = ordinates if job.period is None else cosines.coarse_frequencies(job)
+
+    def shares(some: Array) -> Array:
+        spectra = _spectrum(some, job, np.r_[searched, ordinates])
+        top, everything = np.split(spectra, [len(searched)], axis=1)
+        return rows.divide(top, everything.sum(axis=1, keepdims=True), 0.0)
+
+    return cosines.permutation_scan(values, job, searched, shares, chunk=64)
+
+
+def _detail(y: Array, row: Row, job: Job) -> Detail:
+    power = _spectrum(y[None], job, _ordinates(job))[0]
+    return Detail(cosines.cosine_curve(row), Spectrum("Rank spectrum", 1 / _ordinates(job), power))
+
+
+def _obstacle(job: Job) -> str | None:
+    if len(job.design.points) < 6:
+        return "it needs at least 6 different times"
+    return needs.even_times(job) or needs.affordable(len(job.design.points), 400)
+
+
+RANK_GTEST = Method(
+    name="rank_gtest",
+    title="Rank-based g-test",
+    use="Fisher's g-test made safe against outliers, for evenly spaced times.",
+    procedure="Fisher's g was taken from the spectrum of Spearman autocorrelations of the "
+    "time-point means, and tested by permutation.",
+    citation="Ahdesmäki M et al. (2005) Robust detection of periodic time series measured from "
+    "biological systems. BMC Bioinformatics 6:117.",
+    statistic="g of the rank spectrum",
+    run=_run,
+    detail=_detail,
+    seconds=lambda job, series: cosines.permutation_seconds(
+        job, series, 1e-8 * len(job.design.points) ** 2
+    ),
+    obstacle=_obstacle,
+    options=(cosines.permutations_option(480),),
+)

@@ -1,0 +1,112 @@
+"""Robust regression: a cosine fit that sets outliers aside, tested by permutation."""
+
+import numpy as np
+
+from ..design import fourier_frequencies
+from ..options import Option
+from ..stats import Array, harmonic, robust, rows
+from ..stats.permutation import PermutationTest
+from . import cosines, needs
+from .base import Columns, Detail, Job, Method, Row, Spectrum
+
+DOWN_WEIGHTED = 0.5
+_SECONDS_PER_POINT = {"biweight": 2e-7, "lts": 2e-6, "mcd": 2e-6}
+
+
+def _frequencies(job: Job) -> Array:
+    return fourier_frequencies(job.design) if job.period is None else cosines.coarse_frequencies(job)
+
+
+def _run(values: Array, job: Job) -> Columns:
+    frequencies, estimator = _frequencies(job), job.options["estimator"]
+    whole = job.period is None
+    bases = harmonic.waves(job.times, frequencies)
+    directions = cosines.cosine_directions(job.times, frequencies)
+    test = PermutationTest(directions, job.options["permutations"], job.seed)
+
+    def powers(standard: Array) -> Array:
+        return (robust.spectrum if whole else robust.power)(
+            standard, job.times, frequencies, estimator
+        )
+
+    def statistic(standard: Array) -> Array:
+        return robust.largest_share(powers(standard)) if whole else powers(standard).max(axis=1)
+
+    def work(some: Array) -> Columns:
+        standard, spread = rows.standardised(some), rows.sd(some)
+        best = powers(standard).argmax(axis=1)
+        coef, weights = robust.fit(standard, bases, best, estimator)
+        period = np.round(1 / frequencies[best], 9)
+        set_aside = [job.times[low] for low in weights < DOWN_WEIGHTED]
+        return {
+            "p": test.p_values(some, statistic),
+            "statistic": statistic(standard) * (1 if whole else spread**2),
+            "period": period,
+            "phase": harmonic.peak_time(coef[:, 1], coef[:, 2], period),
+            "amplitude": np.hypot(coef[:, 1], coef[:, 2]) * spread,
+            "baseline": rows.mean(some) + coef[:, 0] * spread,
+            "down_weighted": np.array([_list_times(times) for times in set_aside], dtype=object),
+        }
+
+    return job.map(work, values, int(np.clip(0.15 / _seconds(job, 1), 1, 512)))
+
+
+def _list_times(times: Array, most: int = 20) -> str:
+    listed = "; ".join(f"{time:.5g} h" for time in times[:most])
+    return listed + (f"; and {len(times) - most} more" if len(times) > most else "")
+
+
+def _detail(y: Array, row: Row, job: Job) -> Detail:
+    standard, estimator = rows.standardised(y[None]), job.options["estimator"]
+    _, weights = robust.fit(standard, harmonic.waves(job.times, 1 / row["period"])[None], 0, estimator)
+    frequencies = fourier_frequencies(job.design)
+    if job.period is not None:
+        frequencies = frequencies[: max(int(4 * job.design.duration / job.bounds[0]), 12)]
+    power = robust.spectrum(standard, job.times, frequencies, estimator)[0] * rows.sd(y) ** 2
+    spectrum = Spectrum("Robust spectrum", 1 / frequencies, power)
+    return Detail(cosines.cosine_curve(row), spectrum, weights=weights[0])
+
+
+def _seconds(job: Job, series: int) -> float:
+    fits = len(_frequencies(job)) * (2 if job.period is None else 1)
+    each = fits * len(job.times) * _SECONDS_PER_POINT[job.options["estimator"]]
+    return cosines.permutation_seconds(job, series, each)
+
+
+def _obstacle(job: Job) -> str | None:
+    if len(job.times) < 8:
+        return "it needs at least 8 samples to tell outliers from the rest"
+    if job.period is None and len(_frequencies(job)) < 2:
+        return "a spectrum needs at least 5 different times; choose a period"
+    return needs.affordable(_seconds(job, 1) / job.options["permutations"], 0.01)
+
+
+ROBUST = Method(
+    name="robust",
+    title="Robust regression",
+    use="Fits a cosine at the real sampling times while setting outliers aside, and shows which "
+    "points those were. For uneven sampling or the odd failed sample.",
+    procedure="A cosine was fitted by robust regression at the sampling times, and its squared "
+    "amplitude (with no period given, Fisher's g of the robust spectrum) was tested by permuting "
+    "each series.",
+    citation="Ahdesmäki M et al. (2007) Robust regression for periodicity detection in "
+    "non-uniformly sampled time-course gene expression data. BMC Bioinformatics 8:233.",
+    statistic="squared robust amplitude; with any period, g of the robust spectrum",
+    run=_run,
+    detail=_detail,
+    seconds=_seconds,
+    obstacle=_obstacle,
+    options=(
+        Option(
+            "estimator",
+            "Estimator",
+            "The biweight is fast and copes with one or two outliers. LTS and MCD cope with up "
+            "to a quarter of the points, and take about ten times as long.",
+            "choice",
+            "biweight",
+            robust.ESTIMATORS,
+        ),
+        cosines.permutations_option(480),
+    ),
+    main=True,
+)

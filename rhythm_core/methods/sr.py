@@ -1,0 +1,137 @@
+"""Spectrum resampling: a period with an interval, and the oscillation fitted at its peaks."""
+
+from typing import Any
+
+import numpy as np
+
+from ..options import Option
+from ..stats import Array, harmonic, nlls
+from ..stats.resampling import Resampler
+from . import cosines, needs, traces
+from .base import Columns, Detail, Job, Method, Row, Spectrum
+
+
+def _resampler(job: Job) -> Resampler:
+    step = job.design.grid.step if job.design.grid else job.design.step
+    return Resampler(job.design.points, step, job.options["resamples"], job.seed)
+
+
+def _oscillation(y: Array, job: Job, periods: list[float]) -> nlls.Model:
+    """The sum of cosines at the leading periods that AIC prefers (Costa et al. 2013, eq. 4.2).
+
+    Each cosine counts three parameters, since its period was chosen from the data too.
+    """
+    y, times, trend = traces.present(y, job)
+    best, lowest = None, np.inf
+    for count in range(1, len(periods) + 1):
+        n, k = len(y), trend.shape[1] + 3 * count + 1
+        if best is not None and n <= k + 2:
+            break
+        model = nlls.linear_model(y, times, trend, 1 / np.array(periods[:count]))
+        rss = max((model.residuals**2).sum(), 1e-12 * n * y.var(), 1e-300)
+        aic = n * np.log(rss) + 2 * k * n / max(n - k - 1, 1)
+        if aic < lowest:
+            best, lowest = model, aic
+    assert best is not None
+    return best
+
+
+def _average_cycle(model: nlls.Model, job: Job) -> dict[str, float]:
+    """Phase and size of the fitted oscillation, averaged over the recording's whole cycles."""
+    period, start = 1 / model.frequencies[0], job.times[0]
+    cycles = max(int(job.design.duration / period), 1)
+    position = start + (np.arange(96) / 96 * period - start) % period
+    # Averaging a cosine over the cycles only turns and shrinks it.
+    turns = np.exp(1j * harmonic.TAU * np.outer(model.frequencies, np.arange(cycles) * period))
+    phasors = (model.pairs[:, 0] - 1j * model.pairs[:, 1]) * turns.mean(axis=1)
+    cycle = (np.exp(1j * harmonic.TAU * np.outer(position, model.frequencies)) @ phasors).real
+    shape = cosines.cycle_shape(cycle[None], np.array([period]))
+    return {name: column[0] for name, column in shape.items()} | {"baseline": model.coef[0]}
+
+
+def _run(values: Array, job: Job) -> Columns:
+    resampler = _resampler(job)
+
+    def estimate(both: Array) -> dict[str, Any]:
+        y, power = np.split(both, [len(job.design.points)])
+        period, low, high = resampler.estimate(power, *traces.search_range(job))
+        others = resampler.other_peaks(power, period, job.options["peaks"] - 1)
+        model = _oscillation(y, job, [period, *others])
+        extra = {"components": len(model.frequencies)}
+        return traces.interval(period, low, high) | _average_cycle(model, job) | extra
+
+    def work(some: Array) -> Columns:
+        means = traces.means(some, job)
+        power = resampler.periodogram(traces.detrended(means, job))
+        return traces.tabulate(means, job, estimate, np.hstack([means, power]))
+
+    return job.map(work, values, 50)
+
+
+def _detail(y: Array, row: Row, job: Job) -> Detail:
+    resampler, means = _resampler(job), traces.means(y[None], job)
+    power = resampler.periodogram(traces.detrended(means, job))[0]
+    others = resampler.other_peaks(power, row["period"], job.options["peaks"] - 1)
+    model = _oscillation(means[0], job, [row["period"], *others])
+    table, width = traces.components(model), 1 / job.design.duration
+    limits = [
+        resampler.estimate(power, 1 / (f + width), 1 / max(f - width, f / 2))[1:]
+        for f in model.frequencies[1:]
+    ]
+    table[["period_low", "period_high"]] = [(row["period_low"], row["period_high"]), *limits]
+    around = cosines.shown_frequencies(job)
+    shown = (resampler.frequencies >= around[0]) & (resampler.frequencies <= around[-1])
+    smooth = resampler.smooth(power)[shown]
+    spectrum = Spectrum("Smoothed spectrum (SR)", 1 / resampler.frequencies[shown], smooth)
+    return Detail(traces.curve(model, job), spectrum, components=table)
+
+
+def _obstacle(job: Job) -> str | None:
+    most = 100_000 if job.design.grid else 4000
+    return (
+        needs.steady_times(job)
+        or traces.obstacle(job)
+        or needs.affordable(len(job.design.points), most)
+        or needs.affordable(job.design.duration / traces.search_range(job)[0], 500)
+    )
+
+
+SR = Method(
+    name="sr",
+    title="Spectrum resampling (SR)",
+    use="Estimates the period of a long trace, with an interval. It is not a rhythmicity test: "
+    "it returns a period for pure noise too.",
+    procedure="After detrending, the tapered periodogram was bootstrapped to estimate the period "
+    "and its 95% interval, and cosines at the highest peaks, their number chosen by AIC, were "
+    "fitted by least squares.",
+    citation="Costa MJ et al. (2013) Inference on periodicity of circadian time series. "
+    "Biostatistics 14:792-806.",
+    statistic="none",
+    run=_run,
+    detail=_detail,
+    seconds=lambda job, series: series * (1.5e-3 + 3e-6 * len(job.times)),
+    obstacle=_obstacle,
+    options=(
+        cosines.trend_option("linear"),
+        Option(
+            "peaks",
+            "Most peaks",
+            "How many spectral peaks the fitted oscillation may use.",
+            "int",
+            4,
+            minimum=1,
+            maximum=10,
+        ),
+        Option(
+            "resamples",
+            "Resamples",
+            "Bootstrap spectra per series. More give a steadier interval.",
+            "int",
+            1000,
+            minimum=100,
+            maximum=20_000,
+        ),
+    ),
+    is_test=False,
+    main=True,
+)

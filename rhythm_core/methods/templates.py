@@ -1,0 +1,204 @@
+"""The search over phases, shapes and periods that RAIN, eJTK and JTK_CYCLE share."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..cache import cached
+from ..parallel import imap
+from ..stats import Array, rank_null, rows
+from ..stats.linear import fit_each
+from ..stats.pairs import PairCounts, Scores, Templates, ordering
+from ..stats.waveforms import skewed_cosine
+from . import needs
+from .base import Columns, Detail, Job, Row, ScoreMap, part_of
+from .cosines import lomb_scargle_spectrum
+
+Waveform = Callable[[Array, Array], Array]
+
+# Multiplications per series beyond which a search would take minutes and gigabytes.
+_MOST_WORK = 1.5e7
+_MOST_SAMPLES = 600
+_DRAWS, _DRAWS_WITH_GAPS, _GAP_PATTERNS = 120_000, 36_000, 36
+
+
+@dataclass(frozen=True)
+class Bank:
+    """The templates of one period. `fall` is the time from peak to trough."""
+
+    period: float
+    phase: Array
+    fall: Array
+    templates: Templates
+
+
+def waveform_bank(job: Job, period: float, phase: Array, fall: Array, waveform: Waveform) -> Bank:
+    """Templates that order all samples as a waveform does."""
+    positions, group_of = job.design.phase_groups(period)
+    references = waveform((positions - phase[:, None]) / period, fall[:, None] / period)
+    return Bank(period, phase, fall, Templates(group_of, ordering(references)))
+
+
+def affordable(job: Job, work: float) -> str | None:
+    return needs.affordable(max(work / _MOST_WORK, len(job.times) / _MOST_SAMPLES), 1)
+
+
+def seconds(work: float, series: int) -> float:
+    return (_DRAWS + 6 * series) * (2e-6 + 4e-11 * work)
+
+
+class Search:
+    """Finds each series' best template, and the chance that noise does as well.
+
+    Templates are compared by z, the score over its exact permutation standard deviation given
+    the series' own ties and gaps. With `by_tau`, z is rescaled to equal tau-b on complete,
+    tie-free data. With `mirrored`, each template stands for its upside-down twin as well.
+    """
+
+    def __init__(
+        self,
+        banks: Sequence[Bank],
+        *,
+        by_tau: bool,
+        mirrored: bool,
+        waveform: Waveform = skewed_cosine,
+        shaped: bool = True,
+    ) -> None:
+        self.banks, self.by_tau, self.mirrored = banks, by_tau, mirrored
+        self._waveform, self._shaped = waveform, shaped
+        self._templates = [bank.templates for bank in banks]
+        self._emphasis = np.concatenate([self._scale(t) for t in self._templates])
+        period = np.concatenate([np.full(len(bank.phase), bank.period) for bank in banks])
+        phase = np.concatenate([bank.phase for bank in banks])
+        fall = np.concatenate([bank.fall for bank in banks])
+        if mirrored:
+            phase, fall = np.r_[phase, phase + fall], np.r_[fall, period - fall]
+            period = np.r_[period, period]
+        self._period, self._fall = period, fall
+        self._phase = rows.wrap(phase, period).round(9)
+
+    def _scale(self, templates: Templates) -> Array:
+        if not self.by_tau:
+            return np.ones(len(templates))
+        n, untied = templates.sizes.sum(), templates.moments(templates.sizes[None])[1][0]
+        pairs = np.sqrt(n * (n - 1) * untied) / 2
+        return rows.divide(templates.tie_free_sd(templates.sizes), pairs, 0.0)
+
+    def _scores(self, counts: Sequence[PairCounts]) -> tuple[Array, Array]:
+        """What is reported (tau or z) per template, and the statistic that is tested."""
+        each = [t.score(c) for t, c in zip(self._templates, counts, strict=True)]
+        scores = Scores(*map(np.hstack, zip(*each, strict=True)))
+        shown, tested = scores.tau if self.by_tau else scores.z, scores.z * self._emphasis
+        return np.hstack([shown, -shown]) if self.mirrored else shown, self._best(tested)
+
+    def _best(self, scores: Array) -> Array:
+        best = (np.abs(scores) if self.mirrored else scores).max(axis=1)
+        # Cosines alone give a short series so few distinct scores that a test at 5% would reject
+        # 3%. The other lags' scores break the ties, which keeps it a permutation test.
+        return best if self._shaped else best + 1e-3 * np.sqrt((scores**2).mean(axis=1))
+
+    def _count(self, values: Array) -> list[PairCounts]:
+        order = np.argsort(values, axis=1)
+        return [templates.count(values, order) for templates in self._templates]
+
+    def run(
+        self,
+        values: Array,
+        job: Job,
+        classic: Callable[[Sequence[PairCounts]], Array] | None = None,
+    ) -> Columns:
+        shapes = self._waveform(
+            (job.times - self._phase[:, None]) / self._period[:, None],
+            (self._fall / self._period)[:, None],
+        )
+        unit_shapes = rows.standardised(shapes).T
+
+        def work(some: Array) -> Columns:
+            counts = self._count(some)
+            shown, tested = self._scores(counts)
+            top = shown.max(axis=1)
+            # Ranks often leave several templates level; the values themselves then decide.
+            likeness = rows.zero_filled(rows.standardised(some)) @ unit_shapes
+            best = np.where(shown >= top[:, None] - 1e-9, likeness.round(9), -np.inf).argmax(axis=1)
+            columns = {
+                "tested": tested,
+                "statistic": top,
+                "period": self._period[best],
+                "phase": self._phase[best],
+                **self._size(some, shapes[best]),
+            }
+            if self._shaped:
+                columns["asymmetry"] = self._fall[best].round(9)
+            if classic:
+                columns["p_classic"] = classic(counts)
+            return columns
+
+        width = len(self._phase) + sum(len(t.by_pair) for t in self._templates)
+        scoring = replace(job, progress=part_of(job.progress, 0, 0.5))
+        columns = scoring.map(work, values, int(np.clip(600_000 // width, 32, 2500)))
+        lengths = rows.count(values)
+        nulls = self._nulls(np.unique(lengths), replace(job, progress=part_of(job.progress, 0.5, 1)))
+        tested, columns["p"] = columns.pop("tested"), np.empty(len(values))
+        for length, curve in nulls.items():
+            columns["p"][lengths == length] = rank_null.p_values(curve, tested[lengths == length])
+        return columns
+
+    def _size(self, values: Array, shapes: Array) -> Columns:
+        """Amplitude and baseline of the best waveform, scaled to the data by least squares."""
+        shapes = np.where(np.isnan(values), np.nan, shapes)
+        basis = rows.zero_filled(rows.centred(shapes))[..., None]
+        slope = fit_each(rows.centred(values), basis).coef[:, 0]
+        # An outlier can turn the slope against the ranks; the curve must still peak at `phase`.
+        amplitude = np.where(slope > 0, slope, rows.sd(values))
+        cycle_mean = self._waveform(np.arange(720) / 720, np.array(0.5)).mean()
+        baseline = rows.mean(values) + amplitude * (cycle_mean - rows.mean(shapes))
+        return {"amplitude": amplitude, "baseline": baseline}
+
+    def _nulls(self, lengths: Array, job: Job) -> dict[int, Array]:
+        """A tail curve for each number of values present, over random places for the gaps."""
+        samples = len(job.times)
+        digest = hashlib.sha256()
+        for templates in self._templates:
+            digest.update(templates.group_of.tobytes() + templates.by_pair.tobytes())
+        key = f"{digest.hexdigest()} {self.by_tau} {self.mirrored} {self._shaped} {job.seed}"
+
+        def simulate(length: int, first: float) -> Array:
+            complete = length == samples
+            parts = 12 if complete else _GAP_PATTERNS
+            draws = (_DRAWS if complete else _DRAWS_WITH_GAPS) // parts
+
+            def some(part: int) -> Array:
+                rng = np.random.default_rng([job.seed, length, part])
+                present = rng.permutation(samples) < length
+                return rank_null.simulate(
+                    self._templates, self._emphasis, self._best, present, draws, rng
+                )
+
+            drawn = []
+            for piece in imap(some, range(parts)):
+                drawn.append(piece)
+                job.progress((first + len(drawn) / parts) / len(lengths))
+            return rank_null.tail_curve(np.hstack(drawn))
+
+        return {
+            length: cached(f"{key} {length} {_DRAWS}", lambda: simulate(length, i))  # noqa: B023
+            for i, length in enumerate(lengths.tolist())
+        }
+
+    def detail(self, y: Array, row: Row, job: Job) -> Detail:
+        period = row["period"]
+        fall = np.array(row["asymmetry"] / period if self._shaped else 0.5)
+
+        def curve(t: Array) -> Array:
+            shape = self._waveform((t - row["phase"]) / period, fall)
+            return row["baseline"] + row["amplitude"] * shape
+
+        here = np.isclose(self._period, period)
+        phases, column = np.unique(self._phase[here].round(6), return_inverse=True)
+        falls, line = np.unique(self._fall[here].round(6), return_inverse=True)
+        grid = np.full((len(falls), len(phases)), np.nan)
+        np.fmax.at(grid, (line, column), self._scores(self._count(y[None]))[0][0, here])
+        score_map = ScoreMap("tau" if self.by_tau else "z", phases, falls, grid)
+        return Detail(curve, lomb_scargle_spectrum(y, job), score_map if self._shaped else None)

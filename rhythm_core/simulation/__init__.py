@@ -1,0 +1,1 @@
+"""Simulated data: waveforms, examples, power and lessons."""

@@ -1,0 +1,16 @@
+"""Means and differences of times of day."""
+
+import numpy as np
+
+from . import Array
+
+
+def difference(later: Array, earlier: Array, period: Array | float) -> Array:
+    """The shortest way round the cycle, from -period/2 to period/2."""
+    return (later - earlier + period / 2) % period - period / 2
+
+
+def mean(cycles: Array) -> tuple[Array, Array]:
+    """Mean position in the cycle (0 to 1) along the last axis, and the resultant length."""
+    resultant = np.exp(2j * np.pi * cycles).mean(axis=-1)
+    return np.angle(resultant) / (2 * np.pi) % 1, np.abs(resultant)

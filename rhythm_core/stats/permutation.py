@@ -1,0 +1,84 @@
+"""Permutation tests on each series' own values, for statistics that depend on more than ranks."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special, stats
+
+from . import TINY, Array, rows
+from .jit import compiled
+from .tilting import Tilt
+
+Statistic = Callable[[Array], Array]
+
+
+@compiled
+def _arrange(values: Array, ascending: Array, orders: Array, picks: Array, out: Array) -> None:
+    for row in range(len(values)):
+        for draw in range(picks.shape[1]):
+            taken = 0
+            for column in orders[picks[row, draw]]:
+                if np.isnan(values[row, column]):
+                    out[row, draw, column] = np.nan
+                else:
+                    out[row, draw, column] = ascending[row, taken]
+                    taken += 1
+
+
+class PermutationTest:
+    """Staged permutation p-values: few draws for flat series, tilted draws for strong ones.
+
+    All series draw from one pool of permutations, each from a place set by its own ranks. So a
+    p-value does not depend on the other rows, and the Monte Carlo errors of rows do not line up.
+    """
+
+    def __init__(self, directions: Array, permutations: int, seed: int) -> None:
+        rng = np.random.default_rng(seed)
+        self._tilt = Tilt(directions, rng)
+        self._permutations = permutations
+        samples = self._tilt.samples
+        size = max(permutations, min(2**15, 4_000_000 // samples))
+        points, self._weights = self._tilt.draw(size, rng)
+        self._tilted = np.argsort(points, axis=1).astype(np.int32)
+        self._plain = rng.permuted(self._tilted, axis=1)
+        self._salt = rng.integers(2**31, size=samples)
+
+    def p_values(self, values: Array, statistic: Statistic) -> Array:
+        """`statistic` maps standardised rows to numbers that are large for rhythmic ones."""
+        ranks = stats.rankdata(np.where(np.isnan(values), np.inf, values), axis=1)
+        values = rows.standardised(values)
+        bar = statistic(values) - 1e-9
+        start = (2 * ranks).astype(np.int64) @ self._salt // 7
+
+        def beyond(active: Array, first: int, stop: int, tilted: bool) -> Array:
+            picks = (start[active, None] + np.arange(first, stop)) % len(self._weights)
+            orders = self._tilted if tilted else self._plain
+            hits = _permuted(values[active], orders, picks, statistic) >= bar[active, None]
+            return (hits * self._weights[picks] if tilted else hits).sum(axis=1)
+
+        screen = max(self._permutations // 10, 19)
+        p = (1 + beyond(np.arange(len(values)), 0, screen, False)) / (1 + screen)
+        # The observed order counts as one more draw, with its own weight (Harrison 2012).
+        scores = special.ndtri((ranks / (rows.count(values)[:, None] + 1)).clip(max=1 - 1e-9))
+        total = self._tilt.weight(np.where(np.isnan(values), 0.0, scores))
+        active, done = np.arange(len(values)), 0
+        for stop, settled in ((self._permutations // 4, 0.25), (self._permutations, 0.125)):
+            active = active[p[active] <= settled]
+            if len(active):
+                total[active] += beyond(active, done, stop, True)
+                p[active] = total[active] / (1 + stop)
+            done = stop
+        return p.clip(TINY, 1)
+
+
+def _permuted(values: Array, orders: Array, picks: Array, statistic: Statistic) -> Array:
+    """The statistic of each row under each of its picked orders, in bounded memory."""
+    samples = values.shape[1]
+    block = max(1, 200_000 // (picks.shape[1] * samples))
+    parts = []
+    for start in range(0, len(values), block):
+        some, chosen = values[start : start + block], picks[start : start + block]
+        out = np.empty((*chosen.shape, samples))
+        _arrange(some, np.sort(some, axis=1), orders, chosen, out)
+        parts.append(statistic(out.reshape(-1, samples)).reshape(chosen.shape))
+    return np.vstack(parts)

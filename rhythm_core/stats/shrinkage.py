@@ -1,0 +1,49 @@
+"""Share variance information across series (Smyth 2004), with a mean-variance trend."""
+
+import numpy as np
+from scipy import optimize, special, stats
+
+from . import Array
+
+FEWEST_SERIES = 20
+_SERIES_FOR_TREND = 200
+# However alike the variances look, the prior never counts for more than this.
+_MOST_PRIOR_DF = 20.0
+
+
+def variance_prior(rss: Array, df: Array, level: Array) -> tuple[Array, Array]:
+    """Each series' prior degrees of freedom and prior variance; 0 df where nothing is shared."""
+    usable = (df > 0) & (rss > 0)
+    prior_df, prior = np.zeros(len(rss)), np.zeros(len(rss))
+    if usable.sum() < FEWEST_SERIES:
+        return prior_df, prior
+    half, variance = df[usable] / 2, rss[usable] / df[usable]
+    logs = np.log(variance) - special.digamma(half) + np.log(half)
+    trend = _trend(logs, level[usable])
+    excess = np.var(logs - trend, ddof=1) - special.polygamma(1, half).mean()
+    # With few series the spread is poorly known, so it is raised by one standard error.
+    excess += np.var(logs - trend) * np.sqrt(2 / len(logs))
+    d0 = _MOST_PRIOR_DF
+    if excess > special.polygamma(1, d0 / 2):
+        d0 = 2 * optimize.brentq(lambda x: special.polygamma(1, x) - excess, 1e-6, d0 / 2)
+    prior[usable] = np.exp(trend + special.digamma(d0 / 2) - np.log(d0 / 2))
+    prior_df[usable] = d0 * _belonging(variance / prior[usable], 2 * half, d0)
+    return prior_df, prior
+
+
+def _trend(logs: Array, level: Array) -> Array:
+    if len(logs) < _SERIES_FOR_TREND:
+        return np.full(len(logs), logs.mean())
+    position = 2 * stats.rankdata(level) / len(level) - 1
+    basis = np.polynomial.legendre.legvander(position, 3 if len(logs) < 2000 else 6)
+    return basis @ np.linalg.lstsq(basis, logs)[0]
+
+
+def _belonging(ratio: Array, df: Array, d0: float) -> Array:
+    """How plausibly each variance comes from the prior (after Phipson et al. 2016).
+
+    A series far noisier than the prior allows would be called rhythmic if it were shrunk.
+    """
+    expected = special.fdtrc(df, d0, ratio)
+    observed = (stats.rankdata(expected, method="max") - 0.5) / len(ratio)
+    return np.where(observed < 0.5, (expected / observed).clip(max=1), 1.0)
