@@ -25,25 +25,25 @@ def obstacle(
     data: Dataset, method: Method, period: Period, options: Mapping[str, Any]
 ) -> str | None:
     """Why the method cannot run, with the methods that can; None when it can."""
-    reason = _reason(data, method, period, options)
-    if reason is None:
+    why = reason(data, method, period, options)
+    if why is None:
         return None
     able = [
         other
         for other in METHODS.values()
-        if other is not method and _reason(data, other, period, {}) is None
+        if other is not method and reason(data, other, period, {}) is None
     ]
     able.sort(key=lambda other: other.is_test != method.is_test)
     offer = " or ".join(f"{other.title} ({other.name})" for other in able[:2])
-    return f"{method.title} cannot run: {reason}." + (f" Try {offer}." if able else "")
+    return f"{method.title} cannot run: {why}." + (f" Try {offer}." if able else "")
 
 
-def _reason(
+def reason(
     data: Dataset, method: Method, period: Period, options: Mapping[str, Any]
 ) -> str | None:
     for name, job in _jobs(data, method, period, options).items():
-        if reason := needs.any_rhythm(job) or method.obstacle(job):
-            return reason + (f" (group '{name}')" if name else "")
+        if why := needs.any_rhythm(job) or method.obstacle(job):
+            return why + (f" (group '{name}')" if name else "")
     return None
 
 
@@ -65,26 +65,26 @@ def recommend(data: Dataset, period: Period) -> Recommendation:
     choices: list[Recommendation] = []
     if design.dense:
         around = (period * 0.75, period * 34 / 24) if isinstance(period, float) else period
-        reason = (
+        why = (
             "These are dense traces, where each reading resembles the last and ordinary tests "
             "call noise rhythmic. {} estimates the period, and cosinor with AR(1) noise says "
             "whether there is a rhythm."
         )
         test = {"cosinor": {"noise": "ar1", "detrend": "cubic"}}
         choices += [
-            Recommendation({name: {"detrend": "cubic"}} | test, around, reason.format(title))
+            Recommendation({name: {"detrend": "cubic"}} | test, around, why.format(title))
             for name, title in (("sr", "SR"), ("fft_nlls", "FFT-NLLS"))
         ]
     if len(data.ids) >= 200:
-        reason = "With this many series, sharing information on noise finds the most rhythms."
-        choices.append(Recommendation({"combined": {}}, period, reason))
+        why = "With this many series, sharing information on noise finds the most rhythms."
+        choices.append(Recommendation({"combined": {}}, period, why))
     if design.grid is None:
-        reason = "The times are uneven; robust regression uses them as they are, outliers and all."
-        choices.append(Recommendation({"robust": {}}, period, reason))
-    reason = "It assumes little about the rhythm's shape or the noise, and copes with gaps."
-    choices.append(Recommendation({"ejtk": {}}, period, reason))
+        why = "The times are uneven; robust regression uses them as they are, outliers and all."
+        choices.append(Recommendation({"robust": {}}, period, why))
+    why = "It assumes little about the rhythm's shape or the noise, and copes with gaps."
+    choices.append(Recommendation({"ejtk": {}}, period, why))
     for choice in choices:
         chosen = choice.methods.items()
-        if not any(_reason(data, METHODS[name], choice.period, opts) for name, opts in chosen):
+        if not any(reason(data, METHODS[name], choice.period, opts) for name, opts in chosen):
             return choice
     return Recommendation({"cosinor": {}}, period, "It asks least of the sampling design.")

@@ -81,9 +81,10 @@ def permutation_scan(
     test = PermutationTest(directions, job.options["permutations"], job.seed)
 
     def work(some: Array) -> Columns:
-        observed = scores(rows.standardised(some))
+        standard = rows.standardised(some)
+        observed = scores(standard)
         return {
-            "p": test.p_values(some, lambda shuffled: scores(shuffled).max(axis=1)),
+            "p": test.p_values(standard, lambda shuffled: scores(shuffled).max(axis=1)),
             "statistic": observed.max(axis=1),
             **columns_at(some, job, frequencies[observed.argmax(axis=1)]),
         }

@@ -4,13 +4,13 @@ import numpy as np
 
 from ..design import fourier_frequencies
 from ..options import Option
-from ..stats import Array, harmonic, robust, rows
+from ..stats import Array, harmonic, robust
 from ..stats.permutation import PermutationTest
 from . import cosines, needs
 from .base import Columns, Detail, Job, Method, Row, Spectrum
 
 DOWN_WEIGHTED = 0.5
-_SECONDS_PER_POINT = {"biweight": 2e-7, "lts": 2e-6, "mcd": 2e-6}
+_SECONDS_PER_POINT = {"biweight": 1.3e-7, "lts": 2e-6, "mcd": 2e-6}
 
 
 def _frequencies(job: Job) -> Array:
@@ -19,32 +19,32 @@ def _frequencies(job: Job) -> Array:
 
 def _run(values: Array, job: Job) -> Columns:
     frequencies, estimator = _frequencies(job), job.options["estimator"]
-    whole = job.period is None
+    whole, by_gain = job.period is None, job.options["score"] == "fit"
     bases = harmonic.waves(job.times, frequencies)
     directions = cosines.cosine_directions(job.times, frequencies)
     test = PermutationTest(directions, job.options["permutations"], job.seed)
 
     def powers(standard: Array) -> Array:
-        return (robust.spectrum if whole else robust.power)(
-            standard, job.times, frequencies, estimator
-        )
+        if whole:
+            return robust.spectrum(standard, job.times, frequencies, estimator)
+        return robust.scan(standard, job.times, frequencies, estimator, by_gain)
 
     def statistic(standard: Array) -> Array:
         return robust.largest_share(powers(standard)) if whole else powers(standard).max(axis=1)
 
     def work(some: Array) -> Columns:
-        standard, spread = rows.standardised(some), rows.sd(some)
+        standard, median, spread = robust.standardise(some)
         best = powers(standard).argmax(axis=1)
-        coef, weights = robust.fit(standard, bases, best, estimator)
+        coef, weights, _ = robust.fit(standard, bases, best, estimator)
         period = np.round(1 / frequencies[best], 9)
         set_aside = [job.times[low] for low in weights < DOWN_WEIGHTED]
         return {
-            "p": test.p_values(some, statistic),
-            "statistic": statistic(standard) * (1 if whole else spread**2),
+            "p": test.p_values(standard, statistic),
+            "statistic": statistic(standard) * (1 if whole or by_gain else spread**2),
             "period": period,
             "phase": harmonic.peak_time(coef[:, 1], coef[:, 2], period),
             "amplitude": np.hypot(coef[:, 1], coef[:, 2]) * spread,
-            "baseline": rows.mean(some) + coef[:, 0] * spread,
+            "baseline": median + coef[:, 0] * spread,
             "down_weighted": np.array([_list_times(times) for times in set_aside], dtype=object),
         }
 
@@ -57,12 +57,13 @@ def _list_times(times: Array, most: int = 20) -> str:
 
 
 def _detail(y: Array, row: Row, job: Job) -> Detail:
-    standard, estimator = rows.standardised(y[None]), job.options["estimator"]
-    _, weights = robust.fit(standard, harmonic.waves(job.times, 1 / row["period"])[None], 0, estimator)
+    (standard, _, spread), estimator = robust.standardise(y[None]), job.options["estimator"]
+    basis = harmonic.waves(job.times, 1 / row["period"])
+    weights = robust.fit(standard, basis[None], 0, estimator).weights
     frequencies = fourier_frequencies(job.design)
     if job.period is not None:
         frequencies = frequencies[: max(int(4 * job.design.duration / job.bounds[0]), 12)]
-    power = robust.spectrum(standard, job.times, frequencies, estimator)[0] * rows.sd(y) ** 2
+    power = robust.spectrum(standard, job.times, frequencies, estimator)[0] * spread**2
     spectrum = Spectrum("Robust spectrum", 1 / frequencies, power)
     return Detail(cosines.cosine_curve(row), spectrum, weights=weights[0])
 
@@ -86,12 +87,12 @@ ROBUST = Method(
     title="Robust regression",
     use="Fits a cosine at the real sampling times while setting outliers aside, and shows which "
     "points those were. For uneven sampling or the odd failed sample.",
-    procedure="A cosine was fitted by robust regression at the sampling times, and its squared "
-    "amplitude (with no period given, Fisher's g of the robust spectrum) was tested by permuting "
-    "each series.",
+    procedure="A cosine was fitted by robust regression at the sampling times, and its score "
+    "(the drop in biweight loss, or the squared amplitude; with no period given, Fisher's g of "
+    "the robust spectrum) was tested by permuting each series.",
     citation="Ahdesmäki M et al. (2007) Robust regression for periodicity detection in "
     "non-uniformly sampled time-course gene expression data. BMC Bioinformatics 8:233.",
-    statistic="squared robust amplitude; with any period, g of the robust spectrum",
+    statistic="share of the biweight loss removed, or squared amplitude; with any period, g of the robust spectrum",
     run=_run,
     detail=_detail,
     seconds=_seconds,
@@ -105,6 +106,15 @@ ROBUST = Method(
             "choice",
             "biweight",
             robust.ESTIMATORS,
+        ),
+        Option(
+            "score",
+            "Score to test",
+            "Fit: how much closer the cosine lies to the points than a flat line does. Amplitude: "
+            "the paper's score, which finds far fewer rhythms in short series.",
+            "choice",
+            "fit",
+            ("fit", "amplitude"),
         ),
         cosines.permutations_option(480),
     ),

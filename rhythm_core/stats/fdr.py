@@ -32,5 +32,5 @@ def adaptive_minimum(p: Array) -> Array:
 def cauchy_combination(p: Array) -> Array:
     """One p-value per row from dependent ones (Liu & Xie 2020, eq. 1)."""
     # A discrete test can give exactly 1, whose transform of -inf would veto the others.
-    mean = (1 / np.tan(np.pi * p.clip(TINY, 0.99))).mean(axis=1)
+    mean = (1 / np.tan(np.pi * p.clip(TINY, 0.9))).mean(axis=1)
     return (np.arctan2(1, mean) / np.pi).clip(TINY, 1)

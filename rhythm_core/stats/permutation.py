@@ -44,9 +44,8 @@ class PermutationTest:
         self._salt = rng.integers(2**31, size=samples)
 
     def p_values(self, values: Array, statistic: Statistic) -> Array:
-        """`statistic` maps standardised rows to numbers that are large for rhythmic ones."""
+        """`statistic` maps rows, scaled to about 1, to numbers that are large for rhythmic ones."""
         ranks = stats.rankdata(np.where(np.isnan(values), np.inf, values), axis=1)
-        values = rows.standardised(values)
         bar = statistic(values) - 1e-9
         start = (2 * ranks).astype(np.int64) @ self._salt // 7
 

@@ -3,6 +3,8 @@
 Each estimator fills `coef` (baseline, a, b) and `weights` for one series without gaps.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from . import Array, rows
@@ -12,6 +14,8 @@ from .jit import compiled
 ESTIMATORS = ("biweight", "lts", "mcd")
 _TUNING = 4.685
 _STARTS = 24
+# Beyond this many robust standard deviations of the series, a residual costs no more.
+_LOSS_REACH = 3.0
 # Residual scales are kept above this share of the data's, or a majority of ties would zero them.
 _LEAST_SCALE = 1e-6
 
@@ -161,51 +165,77 @@ def _trimmed(y: Array, c: Array, s: Array, joint: bool, coef: Array, w: Array) -
     _weighted_fit(y, c, s, w, coef)
 
 
+class Fit(NamedTuple):
+    coef: Array  # baseline, a, b
+    weights: Array
+    gain: Array  # the share of the bounded loss about the median that the cosine removes
+
+    @property
+    def power(self) -> Array:
+        return self.coef[:, 1] ** 2 + self.coef[:, 2] ** 2
+
+
 @compiled
-def _fit_rows(
-    values: Array, bases: Array, which: Array, estimator: int, coef: Array, weights: Array
-) -> None:
+def _loss(residual: float) -> float:
+    return 1 - max(1 - (residual / _LOSS_REACH) ** 2, 0.0) ** 3
+
+
+@compiled
+def _fit_rows(values: Array, bases: Array, which: Array, estimator: int, out: Fit) -> None:
     samples = values.shape[1]
     y, c, s, w = np.empty(samples), np.empty(samples), np.empty(samples), np.empty(samples)
+    columns = np.empty(samples, np.int64)
     for row in range(len(values)):
-        n = 0
+        n, coef = 0, out.coef[row]
         for i in range(samples):
             if not np.isnan(values[row, i]):
                 y[n], c[n], s[n] = values[row, i], bases[which[row], i, 0], bases[which[row], i, 1]
+                columns[n] = i
                 n += 1
         if estimator == 0:
-            _biweight(y[:n], c[:n], s[:n], coef[row], w[:n])
+            _biweight(y[:n], c[:n], s[:n], coef, w[:n])
         else:
-            _trimmed(y[:n], c[:n], s[:n], estimator == 2, coef[row], w[:n])
-        n = 0
-        for i in range(samples):
-            weights[row, i] = np.nan if np.isnan(values[row, i]) else w[n]
-            n += not np.isnan(values[row, i])
+            _trimmed(y[:n], c[:n], s[:n], estimator == 2, coef, w[:n])
+        flat = fitted = 0.0
+        for i in range(n):
+            out.weights[row, columns[i]] = w[i]
+            flat += _loss(y[i])
+            fitted += _loss(y[i] - coef[0] - coef[1] * c[i] - coef[2] * s[i])
+        out.gain[row] = 1 - fitted / max(flat, 1e-300)
 
 
-def fit(values: Array, bases: Array, which: Array | int, estimator: str) -> tuple[Array, Array]:
-    """Fit standardised row i on the cosine and sine `bases[which[i]]`: coefficients, weights."""
-    coef, weights = np.empty((len(values), 3)), np.empty(values.shape)
+def standardise(values: Array) -> tuple[Array, Array, Array]:
+    """Rows less their median, over their robust spread; and those medians and spreads."""
+    median = np.nanmedian(values, axis=1)
+    distance = np.abs(values - median[:, None])
+    spread = 1.4826 * np.nanmedian(distance, axis=1)
+    spread = np.where(spread > 0, spread, rows.sd(values))
+    return (values - median[:, None]) / spread[:, None], median, spread
+
+
+def fit(values: Array, bases: Array, which: Array | int, estimator: str) -> Fit:
+    """Fit standardised row i on the cosine and sine `bases[which[i]]`."""
+    out = Fit(np.empty((len(values), 3)), np.full(values.shape, np.nan), np.empty(len(values)))
     chosen = np.full(len(values), which, dtype=np.int64)
-    _fit_rows(np.ascontiguousarray(values), bases, chosen, ESTIMATORS.index(estimator), coef, weights)
-    return coef, weights
+    _fit_rows(np.ascontiguousarray(values), bases, chosen, ESTIMATORS.index(estimator), out)
+    return out
 
 
-def power(values: Array, times: Array, frequencies: Array, estimator: str) -> Array:
-    """a² + b² at each frequency, each fitted to the data themselves (eq. 13)."""
+def scan(values: Array, times: Array, frequencies: Array, estimator: str, gain: bool) -> Array:
+    """Each frequency fitted to the data themselves: its gain, or else a² + b² (eq. 13)."""
     bases = waves(times, frequencies)
-    fits = (fit(values, bases, k, estimator)[0] for k in range(len(frequencies)))
-    return np.column_stack([coef[:, 1] ** 2 + coef[:, 2] ** 2 for coef in fits])
+    fits = (fit(values, bases, k, estimator) for k in range(len(frequencies)))
+    return np.column_stack([one.gain if gain else one.power for one in fits])
 
 
 def spectrum(values: Array, times: Array, frequencies: Array, estimator: str) -> Array:
     """The robust spectrum: strongest frequency first, each fitted to what the others left."""
     bases, each = waves(times, frequencies), np.arange(len(values))
     result = np.empty((len(values), len(frequencies)))
-    first_pass = power(values, times, frequencies, estimator)
+    first_pass = scan(values, times, frequencies, estimator, gain=False)
     for which in np.argsort(-first_pass, axis=1, kind="stable").T:
-        coef, _ = fit(values, bases, which, estimator)
-        result[each, which] = coef[:, 1] ** 2 + coef[:, 2] ** 2
+        one = fit(values, bases, which, estimator)
+        result[each, which], coef = one.power, one.coef
         values = values - coef[:, :1] - np.einsum("rnk,rk->rn", bases[which], coef[:, 1:])
     return result
 

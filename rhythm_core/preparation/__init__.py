@@ -1,0 +1,1 @@
+"""Optional steps between reading and analysis, and checks of data quality."""

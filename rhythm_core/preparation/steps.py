@@ -1,0 +1,168 @@
+"""The preparation steps, declared once for Python, the command line, the dashboard and reports."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+from ..dataset import Dataset
+from ..errors import InputError, listing
+from ..options import Option, describe, resolve
+from . import transforms
+
+
+class Step(NamedTuple):
+    title: str
+    help: str
+    apply: Callable[..., Dataset]
+    options: tuple[Option, ...] = ()
+
+
+_WINDOW = Option(
+    "window", "Window (h)", "Best one period long.", "float", 24.0, minimum=0.01
+)
+
+# In the order in which they make sense, which is the dashboard's.
+STEPS = {
+    "exclude": Step(
+        "Exclude samples",
+        "Leave out samples that failed.",
+        transforms.exclude,
+        (Option("samples", "Samples", "The samples to leave out.", "names", None),),
+    ),
+    "window": Step(
+        "Time window",
+        "Keep part of the recording, for instance without the first day's transient.",
+        transforms.window,
+        (
+            Option("start", "From (h)", "The first time kept.", "float", None),
+            Option("end", "To (h)", "The last time kept.", "float", None),
+        ),
+    ),
+    "filter": Step(
+        "Drop weakly expressed series",
+        "Series that are barely detected only add to the number of tests.",
+        transforms.filter_low,
+        (
+            Option("minimum", "At least", "The level to reach, in the file's units.", "float", 10.0),
+            Option(
+                "share",
+                "In this share of samples",
+                "Of any one group's samples. Keep it low: a rhythmic gene is off for part of the day.",
+                "float",
+                0.25,
+                minimum=0,
+                maximum=1,
+            ),
+        ),
+    ),
+    "normalize": Step(
+        "Normalise library sizes",
+        "Makes samples that were sequenced to different depths comparable.",
+        transforms.normalize,
+        (
+            Option(
+                "by",
+                "Scaling",
+                "Counts per million, or the median of ratios, which a few huge genes cannot sway.",
+                "choice",
+                "cpm",
+                ("cpm", "median_ratio"),
+            ),
+        ),
+    ),
+    "log": Step(
+        "Take log2",
+        "Evens out the noise of counts and intensities; amplitudes become log2 fold changes.",
+        transforms.log,
+        (Option("offset", "Add first", "Keeps zeros finite.", "float", 1.0),),
+    ),
+    "average": Step(
+        "Average technical replicates",
+        "Repeat measurements of one sample are not independent. Do not average different animals.",
+        transforms.average,
+        (
+            Option(
+                "size",
+                "Columns per sample",
+                "Neighbouring columns that are one sample. Empty averages all at each time.",
+                "int",
+                None,
+                minimum=1,
+            ),
+        ),
+    ),
+    "bin": Step(
+        "Bin readings",
+        "Averages a dense recording into wider time bins.",
+        transforms.bin_times,
+        (Option("width", "Bin width (h)", "1 h suits daily rhythms.", "float", 1.0, minimum=1e-4),),
+    ),
+    "detrend": Step(
+        "Remove a trend",
+        "Subtracts a slow drift. Period estimators and cosinor can fit one themselves instead.",
+        transforms.detrend,
+        (
+            Option(
+                "baseline",
+                "Baseline",
+                "A polynomial through the whole series, or a moving average.",
+                "choice",
+                "polynomial",
+                ("polynomial", "moving"),
+            ),
+            Option("degree", "Degree", "Of the polynomial; 1 is a line.", "int", 1, minimum=1, maximum=6),
+            _WINDOW,
+        ),
+    ),
+    "envelope": Step(
+        "Remove damping",
+        "Divides a fading rhythm by its moving amplitude, so that late cycles count as much.",
+        transforms.envelope,
+        (_WINDOW,),
+    ),
+    "zscore": Step(
+        "Z-score",
+        "Gives each series mean 0 and standard deviation 1.",
+        transforms.zscore,
+        (
+            Option(
+                "by",
+                "Within",
+                "The whole series; each group; or each group and then pool them, to join studies.",
+                "choice",
+                "series",
+                ("series", "group", "pool"),
+            ),
+            Option("batches", "Batches", "One label per sample, to z-score within.", "names", None),
+        ),
+    ),
+}
+
+
+def prepare(data: Dataset, step: str, **options: Any) -> Dataset:
+    """Apply one preparation step, and record it in the new Dataset's `steps`.
+
+    Parameters
+    ----------
+    data : Dataset
+    step : str
+        exclude, window, filter, normalize, log, average, bin, detrend, envelope or zscore.
+    **options
+        The step's options; docs/preparation.md lists them.
+    """
+    if step not in STEPS:
+        raise InputError(f"There is no preparation step {step!r}. Choose from {listing(STEPS, 99)}.")
+    options = resolve(STEPS[step].options, options, f"The step '{step}'")
+    prepared = STEPS[step].apply(data, **options)
+    prepared.steps = [*data.steps, {"step": step, **options}]
+    return prepared
+
+
+def prepare_all(data: Dataset, steps: Iterable[Mapping[str, Any]]) -> Dataset:
+    for step in steps:
+        data = prepare(data, **step)
+    return data
+
+
+def describe_step(record: Mapping[str, Any]) -> str:
+    options = describe({name: value for name, value in record.items() if name != "step"})
+    return STEPS[record["step"]].title + (f" ({options})" if options else "")

@@ -1,0 +1,163 @@
+"""The preparation steps themselves: each takes a Dataset and returns a new one."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..dataset import (
+    Dataset,
+    distinct_labels,
+    group_columns,
+    pick,
+    replace,
+    take_samples,
+    take_series,
+)
+from ..design import Design
+from ..errors import InputError, listing
+from ..stats import Array, harmonic, rows
+from ..stats.linear import fit_each
+from ..stats.smoothing import moving_mean
+
+
+def exclude(data: Dataset, samples: list[str] | None) -> Dataset:
+    names = distinct_labels(data.sample_names)
+    if unknown := set(samples or []) - {*names, *data.sample_names}:
+        raise InputError(f"There is no sample {listing(unknown)}. They are {listing(names)}.")
+    gone = np.isin(names, samples or []) | np.isin(data.sample_names, samples or [])
+    return take_samples(data, _some(~gone, "Every sample is excluded. Keep some."))
+
+
+def window(data: Dataset, start: float | None, end: float | None) -> Dataset:
+    early = data.times < (-np.inf if start is None else start - 1e-9)
+    late = data.times > (np.inf if end is None else end + 1e-9)
+    span = f"{data.times.min():g} to {data.times.max():g} h"
+    return take_samples(data, _some(~early & ~late, f"No sample is in the window; they span {span}."))
+
+
+def filter_low(data: Dataset, minimum: float, share: float) -> Dataset:
+    reached = data.values >= minimum
+    shares = [reached[:, columns].mean(axis=1) for columns in group_columns(data).values()]
+    problem = f"No series reaches {minimum:g} in {share:.0%} of its samples. Lower the filter."
+    return take_series(data, _some(np.max(shares, axis=0) >= share, problem))
+
+
+def _some(kept: Array, problem: str) -> Array:
+    if not kept.any():
+        raise InputError(problem)
+    return np.flatnonzero(kept)
+
+
+def normalize(data: Dataset, by: str) -> Dataset:
+    values = data.values
+    if len(values) < 20 or (values < 0).any():
+        raise InputError(
+            "Library sizes need a table of at least 20 series without negative values: counts or "
+            "intensities, before any logarithm."
+        )
+    sizes = np.nansum(values, axis=0) / 1e6
+    if (sizes == 0).any():
+        empty = pick(data.sample_names, np.flatnonzero(sizes == 0)) or []
+        raise InputError(f"Sample {listing(empty)} has no counts. Exclude it first.")
+    if by == "median_ratio":
+        logs = np.log(values[_some((values > 0).all(axis=1), "Every series has a 0; use cpm.")])
+        sizes = np.exp(np.median(rows.centred(logs), axis=0))
+    return replace(data, values=values / sizes)
+
+
+def log(data: Dataset, offset: float) -> Dataset:
+    shifted = data.values + offset
+    undefined = shifted <= 0
+    if undefined.any():
+        row = int(undefined.any(axis=1).argmax())
+        raise InputError(
+            f"{undefined.sum():,} values have no logarithm after adding {offset:g}, the first in "
+            f"'{data.ids[row]}'. The data may be logged already; if not, use an offset above "
+            f"{-np.nanmin(data.values) + 0.0:g}."
+        )
+    return replace(data, values=np.log2(shifted))
+
+
+def zscore(data: Dataset, by: str, batches: list[str] | None) -> Dataset:
+    count = len(data.times)
+    if batches is not None and len(batches) != count:
+        raise InputError(f"There are {count} samples but {len(batches)} batches. Give one for each.")
+    labels = np.array(batches or (None if by == "series" else data.sample_groups) or [""] * count)
+    values = data.values.copy()
+    for batch in set(labels):
+        values[:, labels == batch] = rows.standardised(values[:, labels == batch])
+    return replace(data, values=values, sample_groups=None if by == "pool" else data.sample_groups)
+
+
+def _merged(data: Dataset, sets: Callable[[Array], tuple[Array, Array]]) -> Dataset:
+    """Average within each group; `sets` gives the new times and each sample's place in them."""
+    values, times, groups = [], [], []
+    for name, columns in group_columns(data).items():
+        new_times, set_of = sets(data.times[columns])
+        values.append(rows.group_means(data.values[:, columns], set_of, len(new_times)))
+        times += list(new_times)
+        groups += [name] * len(new_times)
+    return replace(
+        data,
+        values=np.hstack(values),
+        times=times,
+        sample_groups=groups if data.sample_groups else None,
+        sample_names=[f"{group} {time:g} h".strip() for group, time in zip(groups, times, strict=True)],
+    )
+
+
+def average(data: Dataset, size: int | None) -> Dataset:
+    def sets(times: Array) -> tuple[Array, Array]:
+        design = Design(times)
+        if size is None:
+            return design.points, design.point_of
+        if (uneven := design.points[design.replicates % size > 0]).size:
+            raise InputError(f"The samples at {uneven[0]:g} h cannot be split into sets of {size}.")
+        return times[::size], np.arange(len(times)) // size
+
+    return _merged(data, sets)
+
+
+def bin_times(data: Dataset, width: float) -> Dataset:
+    def sets(times: Array) -> tuple[Array, Array]:
+        step = Design(times).step
+        if width < step:
+            raise InputError(f"Bins of {width:g} h are narrower than the {step:.3g} h between samples.")
+        bins, bin_of = np.unique((times - times[0] + step / 2) // width, return_inverse=True)
+        return (times[0] + bins * width + (width - step) / 2).round(6), bin_of
+
+    return _merged(data, sets)
+
+
+def _by_group(data: Dataset, change: Callable[[Array, Array], Array]) -> Dataset:
+    values = data.values.copy()
+    for columns in group_columns(data).values():
+        some, times = values[:, columns], data.times[columns]
+        if np.ptp(times) == 0:
+            raise InputError("A group has only one time point, so it has no trend to remove.")
+        # Rounding would turn a series with nothing but a trend into noise that can be tested.
+        changed = change(rows.centred(some), times)
+        flat = ~(rows.sd(changed) > 1e-10 * np.fmax.reduce(np.abs(some), axis=1))
+        changed[flat] *= 0
+        values[:, columns] = changed
+    return replace(data, values=values)
+
+
+def detrend(data: Dataset, baseline: str, degree: int, window: float) -> Dataset:
+    def change(values: Array, times: Array) -> Array:
+        if baseline == "moving":
+            return values - moving_mean(values, times, window, extrapolate=True)
+        basis = harmonic.polynomial(times, degree)
+        return values - fit_each(values, basis).coef @ basis.T
+
+    return _by_group(data, change)
+
+
+def envelope(data: Dataset, window: float) -> Dataset:
+    level = detrend(data, "moving", 0, window)
+    values = level.values.copy()
+    for columns in group_columns(data).values():
+        swing = values[:, columns]
+        size = np.sqrt(2 * moving_mean(swing**2, data.times[columns], window).clip(0))
+        values[:, columns] = swing / np.where(size > 0, size, 1)
+    return replace(data, values=values)

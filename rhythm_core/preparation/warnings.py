@@ -1,0 +1,144 @@
+"""Things about the data that would mislead a rhythm test, in plain words."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import special
+
+from ..dataset import Dataset, group_columns
+from ..design import Design, Period, parse_period
+from ..errors import listing
+from ..stats import Array, harmonic, rows
+from .samples import informative_rows, is_counts, outlying_samples
+
+
+def check(data: Dataset, period: Period = 24) -> list[str]:
+    """Warnings about the design and the values; an empty list when none applies.
+
+    Parameters
+    ----------
+    data : Dataset
+    period : float, (float, float) or None
+        The period that will be analysed.
+    """
+    period = parse_period(period)
+    hours = None if period is None else float(np.mean(period))
+    some, groups = informative_rows(data.values), group_columns(data)
+    found: dict[str, list[str]] = defaultdict(list)
+    for name, columns in groups.items():
+        values, design = some[:, columns], Design(data.times[columns])
+        for text in (
+            *_copies(values, design, hours),
+            *_sampling(design, hours, len(data.ids)),
+            *_drift(values, design, hours),
+        ):
+            found[text].append(name)
+    warnings = [
+        text if len(names) == len(groups) else f"Group {listing(names)}: {text}"
+        for text, names in found.items()
+    ]
+    return warnings + list(_whole_table(data))
+
+
+def _copies(values: Array, design: Design, period: float | None) -> Iterator[str]:
+    """Time points whose values are exactly those of another."""
+    blocks = [np.sort(values[:, design.point_of == k], axis=1) for k in range(len(design.points))]
+    first_with: dict[bytes, int] = {}
+    pairs = []
+    for k, block in enumerate(blocks):
+        earlier = first_with.setdefault(block.tobytes(), k)
+        distinct = np.unique(block[~np.isnan(block)]) if earlier != k else np.array([])
+        if len(distinct) >= 30 or np.count_nonzero(distinct % 1) >= 4:
+            pairs.append((earlier, k))
+    # One short series can repeat a value by chance, but not at every step of a cycle.
+    if not pairs and period and len(np.unique(values)) > 0.3 * values.size:
+        later = np.searchsorted(design.points, design.points + period - 1e-6)
+        apart = [
+            (k, j)
+            for k, j in enumerate(later)
+            if j < len(later) and design.points[j] - design.points[k] < period + 1e-6
+        ]
+        same = all(blocks[k].tobytes() == blocks[j].tobytes() for k, j in apart)
+        if same and sum(rows.count(blocks[k]).sum() + np.any(blocks[k] % 1) for k, _ in apart) > 1:
+            pairs = apart
+    if pairs:
+        shown = ", ".join(f"{design.points[j]:g} h = {design.points[k]:g} h" for k, j in pairs[:3])
+        what = "A time point looks" if len(pairs) == 1 else f"{len(pairs)} time points look"
+        yield (
+            f"{what} pasted twice: the values are identical ({shown}). Copies make noise look "
+            "rhythmic. Remove the duplicates with the time window or by excluding samples."
+        )
+    repeated = values.shape[1] - len(rows.distinct_rows(np.c_[design.times, values.T])[0])
+    if repeated and len(np.unique(values[:, 0])) >= 10:
+        yield (
+            f"{repeated} replicate(s) are exact copies of another sample at the same time. "
+            "Exclude the duplicates: they make p-values too small."
+        )
+
+
+def _sampling(design: Design, period: float | None, series: int) -> Iterator[str]:
+    if period is None or len(design.points) < 2:
+        return
+    if design.duration < 1.98 * period:
+        yield (
+            f"The samples cover under two cycles ({design.duration / period:.2g} of {period:g} h). "
+            "A one-off change cannot be told from a rhythm, nor the period be estimated."
+        )
+    sizes = np.bincount(design.phase_groups(period)[1])
+    # Some template matches about this share of all the ways to order the values.
+    log_orders = special.gammaln(sizes.sum() + 1) - special.gammaln(sizes + 1).sum()
+    smallest_p = min(len(sizes) * (len(sizes) - 1) * np.exp(-log_orders), 1)
+    if len(sizes) < 4 or smallest_p > (0.05 if series < 20 else 0.005):
+        yield (
+            f"With {len(design.times)} samples and {period / design.step:.2g} time points per "
+            "cycle, there are too few points for a discovery: even a perfect rhythm can hardly "
+            "reach significance. Sample more often, or add replicates."
+        )
+
+
+def _drift(values: Array, design: Design, period: float | None) -> Iterator[str]:
+    means = rows.group_means(values, design.point_of, len(design.points))
+    means = rows.standardised(means[(rows.count(means) >= 8) & (rows.sd(means) > 0)])
+    if not len(means) or (period and design.duration < 1.5 * period):
+        return
+    points = design.points
+    fit = harmonic.fit(means, points, period or design.duration / 2, degree=1)
+    trend = harmonic.polynomial(points, 1)
+    drifting = np.mean(fit.coef[:, 1] ** 2 * trend[:, 1].var() > 0.35)
+    if drifting > 0.25:
+        yield (
+            f"{drifting:.0%} of the series have a strong trend, which can hide a rhythm or pose as "
+            "one. Remove it, or use a method with a trend option."
+        )
+    if len(points) >= 24 and design.replicates.max() == 1:
+        basis = np.c_[trend, harmonic.waves(points, 1 / (period or design.duration / 2))]
+        left = rows.zero_filled(means - fit.coef @ basis.T)
+        lagged = rows.divide((left[:, 1:] * left[:, :-1]).sum(axis=1), (left**2).sum(axis=1), 0.0)
+        if (correlation := np.median(lagged)) > 0.3:
+            yield (
+                f"These are dense, autocorrelated traces: each reading resembles the last "
+                f"(correlation {correlation:.2f}), so most tests call noise rhythmic. Use cosinor "
+                "with AR(1) noise to test, and SR or FFT-NLLS for the period."
+            )
+
+
+def _whole_table(data: Dataset) -> Iterator[str]:
+    if len(data.ids) >= 100 and is_counts(data.values):
+        sizes = np.nansum(data.values, axis=0)
+        if sizes.max() > 1.2 * sizes.min():
+            yield (
+                f"These look like raw counts with unequal library sizes ({sizes.min():,.0f} to "
+                f"{sizes.max():,.0f}), so sequencing depth can pose as a rhythm. Filter, normalise "
+                "and take the log first."
+            )
+    if len(odd := outlying_samples(data)):
+        yield (
+            f"Sample {listing(data.sample_names[i] for i in odd)} lies far from the others. Check "
+            "it, and exclude it if it failed."
+        )
+    if {"detrend", "envelope"} & {step["step"] for step in data.steps}:
+        yield (
+            "Removing a baseline takes slow noise away and leaves the noise near the period, so "
+            "p-values can come out too small. For a test, prefer cosinor with its own trend option."
+        )

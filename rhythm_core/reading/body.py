@@ -1,0 +1,159 @@
+"""Find the table in a grid: its header, its rows of data, and what lies around them."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError, Question
+from ..stats import Array
+from . import labels, vocabulary
+from .cells import BLANK, MISSING, MOMENT, NUMBER, TEXT
+from .choices import Choices
+from .grid import Grid, range_name
+
+
+class Body(NamedTuple):
+    headers: list[int]  # the rows that may name the columns, top to bottom
+    rows: Array
+    columns: Array  # those in use
+    numeric: Array  # those that hold numbers
+
+
+def find_body(grid: Grid, choices: Choices) -> Body:
+    filled, is_number = grid.kinds != BLANK, grid.kinds == NUMBER
+    widths, numbers = filled.sum(axis=1), is_number.sum(axis=1)
+    if not numbers.any():
+        raise InputError(
+            "No numbers were found. Check that this is the table of measurements, and its "
+            "separator and cell range."
+        )
+    ordered = np.sort(widths[numbers > 0])
+    typical = ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)]
+    wide = (numbers > 0) & (widths >= max(typical / 2, min(typical, 2)))
+    numeric = _numeric_columns(grid, wide, np.arange(grid.width))
+
+    if choices.header_row is None:
+        headers, start, stop = _locate(grid, wide, numeric)
+    elif choices.header_row > grid.height:
+        raise InputError(f"There is no row {choices.header_row}; the file has {grid.height}.")
+    elif choices.header_row:
+        headers, start, stop = [choices.header_row - 1], choices.header_row, grid.height
+    else:
+        headers, start, stop = [], int(wide.argmax()), grid.height
+    rows = start + np.flatnonzero(widths[start:stop])
+    rows = _without_footer(grid, rows, wide, numeric)
+    rows = np.setdiff1d(rows, [*grid.rows_starting(r"^(#\s|#[a-z#]|//|!)"), (choices.group_row or 0) - 1])
+    if choices.keep_rows:
+        rows = np.union1d(rows, [int(r) - 1 for r in choices.keep_rows if r <= grid.height])
+    rows = rows.astype(int)
+    if not is_number[rows].any():
+        raise InputError("There is a header, but no numbers below it. Check the header row.")
+    columns = np.flatnonzero(filled[rows].any(axis=0) | filled[headers].any(axis=0))
+    return Body(headers, rows, columns, _numeric_columns(grid, rows, columns))
+
+
+def _numeric_columns(grid: Grid, rows: Array, columns: Array) -> Array:
+    kinds = grid.kinds[rows][:, columns]
+    numbers, texts = (kinds == NUMBER).sum(axis=0), (kinds > MISSING).sum(axis=0)
+    return columns[(numbers > 0) & (numbers >= texts)]
+
+
+def _locate(grid: Grid, wide: Array, numeric: Array) -> tuple[list[int], int, int]:
+    """Header rows, and the first and last row of the largest run of data between headers."""
+    worded = (grid.kinds[:, numeric] > MISSING).sum(axis=1) > len(numeric) / 2
+    data = wide & ~worded
+    breaks = [r for r in np.flatnonzero(worded)[:500] if _is_header(grid, r, data, numeric)]
+    edges = [-1, *breaks, grid.height]
+    sizes = [int(data[a + 1 : b].sum()) for a, b in zip(edges, edges[1:], strict=False)]
+    main = int(np.argmax(sizes))
+    above, stop = edges[main], edges[main + 1]
+    if not sizes[main]:
+        raise InputError("No rows of numbers were found. Give the header row or the cell range.")
+    rivals = [
+        k
+        for k, size in enumerate(sizes)
+        if k == main
+        or size >= max(3, sizes[main] / 5)
+        or (size and min(k, main) and grid.row(edges[k]) == grid.row(above))
+    ]
+    if len(rivals) > 1:
+        columns = np.flatnonzero((grid.kinds[data] != BLANK).any(axis=0))
+        ranges = [range_name(np.array([max(edges[k], 0), edges[k + 1] - 1]), columns) for k in rivals]
+        raise Question("There are several tables, one below another. Which?", "cell_range", ranges)
+
+    first = above + 1 + int(data[above + 1 : stop].argmax())
+    if _numeric_header(grid, first, data, numeric, has_names=above == first - 1 >= 0):
+        above = first
+    elif above < 0:
+        return [], first, stop
+    headers = [above]
+    while len(headers) < 3 and headers[0] and (grid.kinds[headers[0] - 1, 1:] != BLANK).sum() > 1:
+        headers.insert(0, headers[0] - 1)
+    return headers, above + 1, stop
+
+
+def _is_header(grid: Grid, row: int, data: Array, numeric: Array) -> bool:
+    """Tell a row of column names from a row of data in which every reading failed."""
+    if not row or not data[max(row - 3, 0) : row].any() or not grid.kinds[row - 1].any():
+        return True
+    if len(numeric) > 1:
+        return len(set(grid.texts(row, numeric))) > 1
+    near = np.flatnonzero(data[max(row - 50, 0) : row + 50]) + max(row - 50, 0)
+    for column in np.setdiff1d(np.flatnonzero(grid.kinds[row]), numeric):
+        text = grid.texts(row, column)[0]
+        if grid.kinds[row, column] == MOMENT or re.search(r"\d", text) or text in grid.texts(near, column):
+            return False
+    return True
+
+
+def looks_like_times(numbers: Array) -> bool:
+    """True for numbers that rise, or that take a few evenly spaced values."""
+    numbers = numbers[~np.isnan(numbers)]
+    distinct = np.unique(numbers)
+    if len(distinct) < 3 or np.abs(distinct).max() > 1e12:
+        return False
+    gaps, falls = np.diff(distinct), np.diff(numbers) < 0
+    even = np.mean(np.abs(gaps - np.median(gaps)) <= 0.15 * np.median(gaps)) >= 0.8
+    return bool(even and (falls.mean() <= 0.26 or gaps.min() > 1)) or (
+        len(distinct) >= 6 and not falls.any()
+    )
+
+
+def _numeric_header(grid: Grid, row: int, data: Array, numeric: Array, has_names: bool) -> bool:
+    """True when the first row of numbers names the columns: times, or numbered wells."""
+    below = np.flatnonzero(data[row + 1 : row + 200]) + row + 1
+    if not len(below):
+        return False
+    corner_at = int(np.flatnonzero(grid.kinds[[row, *below]].any(axis=0))[0])
+    corner, kind = grid.row(row)[corner_at], grid.kinds[row, corner_at]
+    times = looks_like_times(grid.numbers[row, numeric[numeric > corner_at]])
+    says_time = kind == TEXT and vocabulary.names_time(corner)
+    if has_names:
+        return times and (says_time or kind == BLANK)
+    if kind == BLANK or says_time:
+        return bool(times or says_time or grid.kinds[below, corner_at].all())
+    if kind in (NUMBER, MOMENT):
+        return False
+    if corner_at in numeric or set(vocabulary.words(corner)) <= vocabulary.NAME:
+        return True
+    # In a table of time labels without a header, the first label is no corner.
+    column = labels.parse([corner, *grid.texts(below, corner_at)])
+    return times and not (column and column.explicit and column.found[0])
+
+
+def _without_footer(grid: Grid, rows: Array, wide: Array, numeric: Array) -> Array:
+    """Drop closing remarks, and totals or means under the last series."""
+    last = len(rows)
+    while last and len(rows) - last < 500:
+        row = rows[last - 1]
+        cells = grid.row(row)
+        label = next(filter(None, cells))
+        summary = set(vocabulary.words(label) or [""]) <= vocabulary.SUMMARY or label[:2] == "__"
+        has_values = np.isin(grid.kinds[row, numeric], (NUMBER, MISSING)).sum() > len(numeric) / 2
+        set_apart = last > 1 and rows[last - 2] < row - 1
+        remark = not has_values and not wide[row] and (set_apart or re.search(r"[\s:=*]|^\W", label))
+        if not (remark or (summary and last > 1)):
+            break
+        last -= 1
+    return rows[:last]

@@ -1,0 +1,94 @@
+"""Everything a user can settle about a file: the keywords of `read`, and the flags."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, listing
+from ..options import Option
+
+HOURS_PER = {"h": 1.0, "min": 1 / 60, "s": 1 / 3600, "d": 24.0}
+Column = int | str
+
+
+def _choice(meaning: str, kind: str = "text", **limits: Any) -> Any:
+    return dataclasses.field(default=None, metadata={"help": meaning, "kind": kind, **limits})
+
+
+@dataclass(frozen=True)
+class Choices:
+    """None means: work it out from the file, or ask. Rows and columns count from 1."""
+
+    sheet: list[str] | None = _choice("Worksheet; several, or 'all', are one series each.", "list")
+    cell_range: str | None = _choice("Read only these cells, such as B3:Z40.")
+    encoding: str | None = _choice("Text encoding, such as cp1252 or shift_jis.")
+    separator: str | None = _choice("What separates cells: a character, 'tab' or 'space'.")
+    decimal: str | None = _choice("The decimal mark.", "choice", choices=(".", ","))
+    layout: str | None = _choice(
+        "A series in each row, in each column, or one value per row (long).",
+        "choice",
+        choices=("rows", "columns", "long"),
+    )
+    header_row: int | None = _choice("The row of column names; 0 for none.", "int", minimum=0)
+    group_row: int | None = _choice("A header row naming groups; 0 for none.", "int", minimum=0)
+    skip_rows: list[float] | None = _choice("Rows to leave out.", "numbers", minimum=1)
+    keep_rows: list[float] | None = _choice("Rows that are data after all.", "numbers", minimum=1)
+    id_column: list[Column] | None = _choice("The column of series names.", "list")
+    time_column: list[Column] | None = _choice("The time column, or date and time.", "list")
+    group_column: list[Column] | None = _choice("The column or columns of groups.", "list")
+    value_column: list[Column] | None = _choice("The only columns with measurements.", "list")
+    data_columns: list[Column] | None = _choice("Columns that are measurements too.", "list")
+    annotation_columns: list[Column] | None = _choice("Columns that describe series.", "list")
+    ignore_columns: list[Column] | None = _choice("Columns to leave out.", "list")
+    times: list[float] | None = _choice("One time per sample, in file order.", "numbers")
+    start: float | None = _choice("The first time; use with step.", "float")
+    step: float | None = _choice("The interval between time points.", "float", minimum=1e-9)
+    replicates: int | None = _choice("Samples per time point; use with step.", "int", minimum=1)
+    replicate_order: str | None = _choice(
+        "Replicates stand side by side (adjacent), or the time course repeats (blocks).",
+        "choice",
+        choices=("adjacent", "blocks"),
+    )
+    time_unit: str | None = _choice(
+        "The unit of times that state none.", "choice", choices=tuple(HOURS_PER)
+    )
+    time_zero: str | None = _choice("For timestamps: '2024-03-01 08:00', '08:00' or 'midnight'.")
+    day_first: bool | None = _choice("Whether 03/04/24 is the 3rd of April.", "bool")
+    dot_suffix: str | None = _choice(
+        "What the .1 of CT2.1 is.", "choice", choices=("replicate", "decimal")
+    )
+    restart: str | None = _choice(
+        "What it means when clock times start again.", "choice", choices=("next_day", "replicate")
+    )
+    groups: list[str] | None = _choice("One group per sample, in file order, or 'none'.", "list")
+    series_groups: list[str] | None = _choice("One group per series, or 'none'.", "list")
+
+
+FIELDS = {field.name: field.metadata for field in dataclasses.fields(Choices)}
+TIMING = ("times", "start", "step", "replicates", "replicate_order", "time_unit", "groups")
+_UNITS = {"hour": "h", "hr": "h", "minute": "min", "second": "s", "sec": "s", "day": "d"}
+
+
+def parse_choices(given: Mapping[str, Any]) -> Choices:
+    """Check the keywords, and bring them to the plain types that JSON holds."""
+    if unknown := [name for name in given if name not in FIELDS]:
+        raise InputError(f"There is no keyword {listing(unknown)}. Use {listing(FIELDS, 99)}.")
+    return Choices(**{name: _parse(name, v) for name, v in given.items() if v is not None})
+
+
+def _parse(name: str, value: Any) -> Any:
+    meta = dict(FIELDS[name])
+    if meta["kind"] == "text":
+        return str(value)
+    if meta["kind"] in ("list", "numbers") and np.ndim(value) == 0 and not isinstance(value, str):
+        value = [value]
+    if meta["kind"] == "list":
+        items = [value] if isinstance(value, str) else list(value)
+        by_position = "column" in name
+        return [int(x) if by_position and isinstance(x, int | np.integer) else str(x) for x in items]
+    if name == "time_unit":
+        value = _UNITS.get(str(value).lower().removesuffix("s"), value)
+    return Option(name, "The choice", default=None, **meta).parse(value)

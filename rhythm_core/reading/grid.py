@@ -1,0 +1,104 @@
+"""A file as a rectangle of cells, before any of them has a role."""
+
+import copy
+import itertools
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..errors import InputError
+from ..stats import Array
+from . import limits
+from .cells import BLANK, classify
+
+_PADDING = " \t\r\n\u00a0\u200b\ufeff\x1a"
+
+
+class Grid:
+    """Cells are held as Arrow text, so a genome's table costs little more than its file."""
+
+    def __init__(
+        self,
+        rows: Iterable[list[str]],
+        *,
+        decimal: str | None,
+        separator: str | None = None,
+        name: str = "",
+        saved_as: str = "",
+    ) -> None:
+        self.name, self.saved_as = name, saved_as
+        self._cells, shape = _rectangle(rows)
+        kinds, numbers, self.decimal = classify(self._cells, decimal, separator)
+        self.kinds, self.numbers = kinds.reshape(shape), numbers.reshape(shape)
+        self.height, self.width = shape
+
+    def texts(self, rows: Array | Sequence[int] | int, columns: Array | Sequence[int] | int) -> list[str]:
+        """The cells at these rows and columns (one of them a single index, or both lists)."""
+        at = np.asarray(rows, dtype=np.int64) * self.width + np.asarray(columns, dtype=np.int64)
+        return self._cells.take(at.ravel()).to_pylist()
+
+    def row(self, row: int) -> list[str]:
+        texts = self.texts(row, np.arange(self.width))
+        return [text if kind else "" for text, kind in zip(texts, self.kinds[row], strict=True)]
+
+    def rows_starting(self, pattern: str) -> Array:
+        """The rows whose first cell matches, in any letter case."""
+        first = self._cells.take(np.arange(self.height) * self.width)
+        return np.flatnonzero(pc.match_substring_regex(first, pattern, ignore_case=True))
+
+    def without(self, rows: Array, columns: Array | None = None) -> "Grid":
+        """A view with these rows and columns blank. Every other cell keeps its place."""
+        grid = copy.copy(self)
+        grid.kinds = self.kinds.copy()
+        grid.kinds[rows] = BLANK
+        if columns is not None:
+            grid.kinds[:, columns] = BLANK
+        return grid
+
+    def cropped(self, cell_range: str) -> "Grid":
+        found = re.fullmatch(
+            r"([A-Z]{1,3})(\d{0,9}):([A-Z]{1,3})(\d{0,9})", re.sub(r"[$\s]", "", cell_range.upper())
+        )
+        if not found:
+            raise InputError(f"'{cell_range}' is not a cell range. Write it like B3:Z40.")
+        rows, columns = np.arange(self.height) + 1, np.arange(self.width) + 1
+        return self.without(
+            (rows < int(found[2] or 1)) | (rows > int(found[4] or self.height)),
+            (columns < _column_number(found[1])) | (columns > _column_number(found[3])),
+        )
+
+
+def _rectangle(rows: Iterable[list[str]]) -> tuple[pa.Array, tuple[int, int]]:
+    """Pad ragged rows with blanks, keeping few Python strings alive at a time."""
+    lengths: list[int] = []
+    parts, width, remaining = [], 1, iter(rows)
+    while block := list(itertools.islice(remaining, 500 if width > 1 else 1)):
+        lengths += map(len, block)
+        width = max(width, 2, *lengths[-len(block) :])
+        limits.check(width, limits.MOST_COLUMNS, "the table has over {} columns")
+        limits.check_cells(len(lengths) * width)
+        parts.append(pa.array(list(itertools.chain.from_iterable(block)), pa.large_string()))
+    cells = pc.utf8_trim(pa.concat_arrays([*parts, pa.array([""], pa.large_string())]), _PADDING)
+    shape = (len(lengths), width)
+    if len(cells) - 1 == shape[0] * width:
+        return cells[:-1], shape
+    present = np.arange(width) < np.array(lengths)[:, None]
+    at = np.full(shape, len(cells) - 1, np.int32)
+    at[present] = np.arange(len(cells) - 1, dtype=np.int32)
+    return cells.take(at.ravel()), shape
+
+
+def column_letters(column: int) -> str:
+    """A, B, … AA for the columns 0, 1, … 26."""
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+
+
+def _column_number(letters: str) -> int:
+    return sum(26**i * (ord(letter) - 64) for i, letter in enumerate(reversed(letters)))
+
+
+def range_name(rows: Array, columns: Array) -> str:
+    return f"{column_letters(columns[0])}{rows[0] + 1}:{column_letters(columns[-1])}{rows[-1] + 1}"

@@ -1,0 +1,11 @@
+"""Formats that instruments and archives write. Each is one file here and one entry below."""
+
+from ..grid import Grid
+from . import biotek, geo, lumicycle, telemetry, trikinetics
+from .base import Instrument
+
+_FORMATS = (geo, lumicycle, biotek, trikinetics, telemetry)
+
+
+def recognise(grid: Grid) -> Instrument | None:
+    return next(filter(None, (known.recognise(grid) for known in _FORMATS)), None)

@@ -1,0 +1,32 @@
+"""BioTek Gen5 (Synergy, Cytation) kinetic exports: a block per read, with time and temperature."""
+
+import re
+
+import numpy as np
+
+from ...errors import Question
+from ..cells import MOMENT, NUMBER
+from ..grid import Grid, range_name
+from .base import Instrument
+
+
+def recognise(grid: Grid) -> Instrument | None:
+    blocks = []
+    for column in range(min(grid.width - 2, 3)):
+        timed = grid.kinds[:, column] == MOMENT
+        for row in np.flatnonzero(~timed[:-1] & timed[1:])[:200]:
+            time, temperature = grid.row(row)[column : column + 2]
+            if time.lower() == "time" and re.match(r"[Tt][^\x00-\x7f]|T\? ", temperature):
+                stop = row + 1 + int(np.argmin(np.r_[timed[row + 1 :], False]))
+                # A run that was stopped early is padded with rows of 0:00:00 and no readings.
+                read = np.flatnonzero((grid.kinds[row + 1 : stop, column + 2 :] == NUMBER).any(axis=1))
+                if len(read):
+                    corners = np.array([[row, row + 1 + read[-1]], [column, grid.width - 1]])
+                    blocks.append((range_name(*corners), column + 2))
+    if len(blocks) > 1:
+        ranges = [cells for cells, _ in blocks]
+        raise Question("The plate was read in several ways. Which block?", "cell_range", ranges)
+    if not blocks:
+        return None
+    cells, temperature_column = blocks[0]
+    return Instrument("BioTek plate reader", {"cell_range": cells, "ignore_columns": temperature_column})

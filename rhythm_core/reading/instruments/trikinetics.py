@@ -1,0 +1,35 @@
+"""TriKinetics DAM monitor files: no header; date, time and status, then 32 channels from column 11."""
+
+import numpy as np
+
+from ..cells import MOMENT, NUMBER
+from ..choices import Choices
+from ..grid import Grid
+from ..table import Table
+from .base import Instrument
+
+_FIRST_CHANNEL, _COLUMNS = 11, 42
+
+
+def recognise(grid: Grid) -> Instrument | None:
+    if grid.width < _COLUMNS or grid.kinds[:, _COLUMNS:].any():
+        return None
+    readings = (grid.kinds[:, :4] == [NUMBER, MOMENT, MOMENT, NUMBER]).all(axis=1)
+    has_header = (grid.kinds[~readings] > NUMBER).sum(axis=1).max(initial=0) > 10
+    if has_header or readings.sum() <= grid.kinds.any(axis=1).sum() / 2:
+        return None
+    bad = readings & (grid.numbers[:, 3] != 1)
+
+    def finish(table: Table, choices: Choices) -> None:
+        if len(table.ids) == _COLUMNS - _FIRST_CHANNEL + 1:
+            table.ids = [f"channel {i + 1}" for i in range(len(table.ids))]
+
+    choices = {
+        "header_row": 0,
+        "layout": "columns",
+        "time_column": [2, 3],
+        "ignore_columns": [1, *range(4, _FIRST_CHANNEL)],
+        "skip_rows": np.flatnonzero(bad | ~readings) + 1,
+    }
+    note = f"{bad.sum():,} rows with a bad status count as missing." if bad.any() else ""
+    return Instrument("TriKinetics DAM monitor", choices, finish, note)

@@ -1,0 +1,216 @@
+"""Times and groups from sample names such as HFD_ZT4_2."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import Question, listing
+from ..stats import Array
+from . import vocabulary
+from .choices import HOURS_PER, Choices
+
+_NUMBER = r"(?P<number>\d+(?:[.,]\d+)?)"
+_UNIT = r"(?P<unit>hours?|hrs?|h|minutes?|mins?|seconds?|secs?|days?|d|s)(?![a-z])"
+_START = r"(?:(?<![a-z])|(?-i:(?<=[a-z])(?=[A-Z])))"
+_SIGN = r"(?P<sign>(?<![^\s(=:])-)?"
+# In order of trust. The first three say that they are times; the rest may be sample numbers.
+_PATTERNS = [
+    re.compile(pattern, re.I)
+    for pattern in (
+        rf"(?:{_START}|(?=zt))(?P<hours>zt|ct|dd|ll)[ _.:=-]?{_NUMBER}(?: ?{_UNIT})?",
+        rf"{_SIGN}(?<![\d.])(?:(?<![a-z])[xt]|(?<![a-z])){_NUMBER}[ _]?{_UNIT}",
+        rf"{_START}(?P<unit>hours?|hrs?|days?|min)[ _.:=]*{_NUMBER}",
+        rf"{_START}(?:time(?:[ _.]?point)?|tp|t)[ _.:=]*{_NUMBER}",
+        rf"^x?{_SIGN}{_NUMBER}(?=$|[ _.(-]|[a-z]$)",
+        rf"(?<=[a-z][ _.-]){_NUMBER}(?=$|[ _-]|\.[a-z])",
+    )
+]
+_EXPLICIT = 3
+_DAY = re.compile(r"(?<![a-z])(?:day|d)[ _]?(\d+)", re.I)
+_REPLICATE = re.compile(
+    r"(?<![a-z])(?:(?:bio|tech)?rep(?:licate)?|r|br|mouse|animal|sample|s|gsm|srr)[ _.#-]?\d+(?![a-z])"
+    r"|(?<![a-z])rep[ _.-]?[a-z](?![a-z])|\.cel(?:\.gz)?$|\.bam$",
+    re.I,
+)
+
+
+class Labels(NamedTuple):
+    """What a list of names says. `numbers` is NaN for a name without one."""
+
+    numbers: Array
+    hours_per: Array  # NaN where the unit is not stated
+    rests: list[str]  # each name without its time
+    trust: int  # which pattern matched
+
+    @property
+    def found(self) -> Array:
+        return ~np.isnan(self.numbers)
+
+    @property
+    def explicit(self) -> bool:
+        return self.trust < _EXPLICIT
+
+    @property
+    def counts_samples(self) -> bool:
+        """True for T1 … T36 and the like, which number the samples and say nothing of hours."""
+        distinct = np.unique(self.numbers[self.found])
+        if self.explicit:
+            return False
+        from_zero = distinct[0] == 0 and self.trust == _EXPLICIT + 1
+        return bool(np.all(np.diff(distinct) == 1) and distinct[0] <= 1 and not from_zero)
+
+    @property
+    def doubtful(self) -> bool:
+        """True for numbers that may be ids: they have no unit, and no even spacing either."""
+        distinct = np.unique(self.numbers[self.found])
+        if self.trust <= _EXPLICIT or (self.trust == _EXPLICIT + 1 and distinct[0] < 200):
+            return False
+        return bool(np.ptp(np.diff(distinct)) > 1e-6 or np.diff(distinct)[0] == 1)
+
+
+def parse(names: Sequence[str], dot_suffix: str | None = "decimal") -> Labels | None:
+    """Read the names by the pattern that finds the most different times; None if none finds 3."""
+    best: tuple[tuple[bool, int], int, list[re.Match[str] | None]] | None = None
+    for trust, pattern in enumerate(_PATTERNS):
+        matches = [pattern.search(name[:200]) for name in names]
+        numbers = [match["number"] for match in matches if match]
+        score = (trust < _EXPLICIT, len(numbers))
+        if len(set(numbers)) >= 3 and (best is None or score > best[0]):
+            best = score, trust, matches
+    if best is None:
+        return None
+    _, trust, matches = best
+    drop_suffix = _suffix_is_replicate([m["number"] for m in matches if m], dot_suffix)
+    numbers_, hours_per = np.full((2, len(names)), np.nan)
+    rests = list(names)
+    for i, match in enumerate(matches):
+        if match:
+            parts = match.groupdict()
+            digits = match["number"].split(".")[0] if drop_suffix else match["number"]
+            numbers_[i] = float(digits.replace(",", ".")) * (-1 if parts.get("sign") else 1)
+            unit = parts.get("unit") or ("h" if parts.get("hours") else "")
+            hours_per[i] = HOURS_PER.get(vocabulary.UNITS.get(unit.lower(), ""), np.nan)
+            rests[i] = f"{names[i][: match.start()]}\0{names[i][match.end() :]}"
+    if len(np.unique(numbers_[~np.isnan(numbers_)])) < 3:
+        return None
+    return _with_days(Labels(numbers_, hours_per, rests, trust))
+
+
+def _with_days(labels: Labels) -> Labels:
+    """Day2_ZT4 comes 24 h after Day1_ZT4."""
+    days = [_DAY.search(rest) for rest, ok in zip(labels.rests, labels.found, strict=True) if ok]
+    in_hours = np.all(labels.hours_per[labels.found] == 1) and np.nanmax(labels.numbers) <= 24
+    if not (in_hours and all(days)):
+        return labels
+    number = np.array([float(day[1]) for day in days if day])
+    numbers = labels.numbers.copy()
+    numbers[labels.found] += 24 * (number - number.min())
+    return labels._replace(numbers=numbers, rests=[_DAY.sub("", rest) for rest in labels.rests])
+
+
+def _suffix_is_replicate(numbers: list[str], choice: str | None) -> bool:
+    """CT2.1, CT2.2, CT4.1, CT4.2 count replicates; so do R's ZT0, ZT0.1, ZT0.2."""
+    if choice:
+        return choice == "replicate"
+    suffixes: dict[str, set[int]] = defaultdict(set)
+    for number in numbers:
+        whole, _, suffix = number.partition(".")
+        suffixes[whole].add(int(suffix or 0))
+    counting = [max(s) - min(s) == len(s) - 1 and min(s) <= 1 for s in suffixes.values()]
+    everything = set.union(*suffixes.values())
+    tenths = np.diff(np.unique([float(n.replace(",", ".")) for n in numbers]))
+    if everything == {0} or np.mean(counting) < 0.5 or np.allclose(tenths, 0.1):
+        return False
+    if np.mean(counting) >= 0.7 and np.mean([len(s) > 1 for s in suffixes.values()]) >= 0.3:
+        return True
+    example = next(number for number in numbers if "." in number)
+    raise Question(
+        f"In the sample names, is {example} a time with decimals, or a time and a replicate?",
+        "dot_suffix",
+        ["decimal", "replicate"],
+    )
+
+
+def hours(numbers: Array, hours_per: Array, choices: Choices) -> Array:
+    """Apply the stated units, and ask when unmarked numbers make little sense as hours."""
+    distinct = np.unique(numbers)
+    if np.isnan(hours_per).all() and choices.time_unit is None and len(distinct) > 2:
+        short = np.ptp(distinct) < 10 and np.any(distinct % 1)
+        if short or np.median(np.diff(distinct)) > 12 or distinct[0] > 20_000:
+            raise Question(
+                f"The times run from {distinct[0]:g} to {distinct[-1]:g}, with no unit. Are they "
+                "hours, minutes, seconds or days?",
+                "time_unit",
+                list(HOURS_PER),
+            )
+    return numbers * np.where(np.isnan(hours_per), HOURS_PER[choices.time_unit or "h"], hours_per)
+
+
+def undeclared(names: Sequence[str], reason: str) -> Question:
+    return Question(
+        f"{reason} ({listing(names, 3)}). Declare the sampling times: a start and a step, a list "
+        "of times, or a sample sheet.",
+        "times",
+    )
+
+
+def sample_groups(rests: Sequence[str], positions: Array) -> list[str] | None:
+    """What is left of the names once times and replicate marks are gone, if that forms groups."""
+    sides = [_REPLICATE.sub("", rest).partition("\0")[::2] for rest in rests]
+    tokens = [[re.findall(r"[^\s_.,;:()\[\]]*[^\W_][^\s_.,;:()\[\]]*", s) for s in two] for two in sides]
+    letters = {t.strip("-").lower() for _, after in tokens for t in after[-1:] if len(t.strip("-")) == 1}
+    if "a" in letters and max(letters) <= chr(96 + len(letters)):
+        tokens = [[before, [t for t in after if len(t.strip("-")) > 1]] for before, after in tokens]
+    parts = [[_trim(t) for t in before + after] for before, after in tokens]
+    if len({len(part) for part in parts}) == 1:
+        fields = [_without_numbering(field) for field in zip(*parts, strict=True)]
+        fields = [f for f in fields if 1 < len({t.lower() for t in f}) <= len(rests) / 3]
+        parts = [[field[i] for field in fields] for i in range(len(rests))]
+    else:
+        parts = [[t for t in part if not t.isdecimal()] for part in parts]
+    groups = same_spelling([" ".join(filter(None, part)) for part in parts])
+    distinct = set(groups)
+    if not 1 < len(distinct) <= len(groups) / 3:
+        return None
+    spans = [len(np.unique(positions[np.array(groups) == group])) for group in distinct]
+    return [group or "other" for group in groups] if np.median(spans) >= 3 else None
+
+
+def _trim(token: str) -> str:
+    """Drop the dashes that joined a token to the time or to a replicate number; keep Cry1-/-."""
+    return token.lstrip("-") if "/" in token else re.sub(r"-\d+$|-$", "", token.lstrip("-"))
+
+
+def _without_numbering(field: Sequence[str]) -> list[str]:
+    """WT1, WT2, KO1, KO2 are two groups, and 1, 2, 3 are none; siCry1 and siCry2 stay apart."""
+    split = [(stem := token.rstrip("0123456789"), token[len(stem) :]) for token in field]
+    numbers = defaultdict(set)
+    for stem, digits in split:
+        numbers[stem.lower()].add(int(digits[:9] or 0))
+    counted = all(n == set(range(1, len(n) + 1)) and len(n) > 1 for n in numbers.values())
+    unique = len(set(field)) > len(field) / 3
+    short = len(numbers) > 1 or len(next(iter(numbers))) <= 2
+    return [stem for stem, _ in split] if unique or (counted and short) else list(field)
+
+
+def series_groups(names: Sequence[str]) -> list[str] | None:
+    """Repeated names are a group of replicates; so are 'WT (1)', 'WT (2)' and WT_1, WT_2."""
+    if len(set(names)) <= 0.75 * len(names):
+        return list(names) if len(set(names)) > 1 else None
+    pattern = re.compile(r"(.+?)(?:[ _.-]*\((\d+)\)|[ _.#-]+(?:rep|r)?[ _]?(\d{1,3}))?", re.I | re.S)
+    matches = [pattern.fullmatch(name[:200] or " ") for name in names]
+    stems = [match[1] for match in matches if match]
+    numbers = defaultdict(list)
+    for match in filter(None, matches):
+        numbers[match[1]].append(int(match[2] or match[3] or 0))
+    replicated = sum(len(n) for n in numbers.values() if len(n) > 1 and min(n) <= 1)
+    return stems if len(numbers) > 1 and replicated >= 0.8 * len(names) else None
+
+
+def same_spelling(groups: Sequence[str]) -> list[str]:
+    """'WT' and 'wt' are one group, under its first spelling."""
+    first: dict[str, str] = {}
+    return [first.setdefault(group.casefold(), group) for group in groups]

@@ -1,0 +1,29 @@
+"""How much input is accepted. Each limit is checked before the memory would be spent."""
+
+from ..errors import InputError
+
+MOST_FILE_BYTES = 250_000_000
+MOST_UNPACKED_BYTES = 500_000_000
+MOST_CELLS = 50_000_000
+MOST_WORKBOOK_CELLS = 20_000_000
+MOST_SERIES = 1_000_000
+MOST_COLUMNS = 100_000
+
+
+def check(amount: float, limit: int, what: str) -> None:
+    """`what` is a phrase with a place for the limit."""
+    if amount > limit:
+        raise InputError(
+            f"This is too large: {what.format(f'{limit:,}')}. Split the table, or remove the "
+            "rows and columns that you do not need."
+        )
+
+
+def check_size(size: int, unpacked: bool = False) -> None:
+    limit = MOST_UNPACKED_BYTES if unpacked else MOST_FILE_BYTES
+    verb = "unpacks to" if unpacked else "is"
+    check(size / 1e6, limit // 10**6, f"the file {verb} more than {{}} MB")
+
+
+def check_cells(count: int, workbook: bool = False) -> None:
+    check(count, MOST_WORKBOOK_CELLS if workbook else MOST_CELLS, "the table has over {} cells")

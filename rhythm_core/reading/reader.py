@@ -1,0 +1,167 @@
+"""Bytes → grids → layout → table → Dataset, with each stage open to inspection."""
+
+from collections import Counter
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..dataset import Dataset
+from ..errors import InputError, Question, listing
+from . import instruments, table, timing
+from .cells import NUMBER
+from .choices import Choices, parse_choices
+from .grid import Grid
+from .instruments.base import Instrument
+from .layout import Layout, guess_layout, which_value
+from .sample_sheet import apply_sheet
+from .source import Source, load, unpack
+from .table import Table
+from .text import read_text
+from .workbook import Workbook, is_workbook
+
+
+def read(file: Any, *, samples: Any = None, **choices: Any) -> Dataset:
+    """Read a table of time series, working out its format, layout and times.
+
+    Parameters
+    ----------
+    file : path, bytes, open file, DataFrame or pasted text
+        CSV, TSV or other delimited text (compressed or not), xlsx, xls or ods.
+    samples : the same kinds, optional
+        A sample sheet: a row per sample, with its name, its time and perhaps its group.
+    **choices
+        What the file leaves open, or what was guessed wrongly; docs/files.md lists them.
+
+    Raises
+    ------
+    InputError
+        When the file cannot be read, or can be read in more than one way. The message names the
+        keyword that settles it.
+    """
+    source, chosen = load(file), parse_choices(choices)
+    sheet = None if samples is None else load(samples)
+    return interpret(open_grids(source, chosen), source.name, chosen, sheet).dataset()
+
+
+@dataclass
+class Reading:
+    """How a file was understood. `grid` and `layout` are those of its first chosen sheet."""
+
+    grid: Grid
+    layout: Layout
+    instrument: Instrument | None
+    table: Table
+    choices: Choices
+    sheets: int = 1
+
+    def dataset(self) -> Dataset:
+        return timing.to_dataset(self.table, self.choices)
+
+
+def open_grids(source: Source, choices: Choices) -> list[Grid]:
+    """The file's one grid, or the worksheets that are chosen (by default, all with numbers)."""
+    content = unpack(source.content)
+    if not content.strip():
+        raise InputError("The file is empty.")
+    if not is_workbook(content):
+        return [read_text(content, choices)]
+    book = Workbook(content)
+    if choices.sheet and (choices.sheet != ["all"] or "all" in book.names):
+        return [book.grid(_sheet_name(name, book.names), choices) for name in choices.sheet]
+    grids = [book.grid(name, choices) for name in book.names]
+    if not (grids := [grid for grid in grids if (grid.kinds == NUMBER).sum() >= 3]):
+        raise InputError("No worksheet holds a table of numbers.")
+    return grids
+
+
+def _sheet_name(wanted: str, names: list[str]) -> str:
+    by_name = {str(i + 1): name for i, name in enumerate(names)}
+    by_name |= {name.strip().casefold(): name for name in names}
+    if wanted.strip().casefold() not in by_name:
+        raise InputError(f"There is no sheet '{wanted}'. The sheets are {listing(names, 20)}.")
+    return by_name[wanted.strip().casefold()]
+
+
+def interpret(
+    grids: list[Grid], name: str, choices: Choices, sample_sheet: Source | None = None
+) -> Reading:
+    reading = _one_grid(grids[0], name, choices) if len(grids) == 1 else _sheets(grids, choices)
+    if sample_sheet is not None:
+        sheet = open_grids(sample_sheet, Choices())[0]
+        reading.table = apply_sheet(reading.table, sheet, choices)
+    return reading
+
+
+def _lay_out(grid: Grid, choices: Choices) -> tuple[Grid, Layout, Instrument | None]:
+    if choices.cell_range:
+        grid = grid.cropped(choices.cell_range)
+    instrument = instruments.recognise(grid)
+    if instrument:
+        choices = _on_top_of(instrument, choices)
+        grid = grid.cropped(choices.cell_range) if choices.cell_range else grid
+    if choices.skip_rows:
+        skipped = np.setdiff1d(choices.skip_rows, choices.keep_rows or [])
+        grid = grid.without(skipped[skipped <= grid.height].astype(int) - 1)
+    return grid, guess_layout(grid, choices), instrument
+
+
+def _on_top_of(instrument: Instrument, choices: Choices) -> Choices:
+    """The instrument's known layout, under whatever the user chose."""
+    known = asdict(parse_choices(instrument.choices))
+    given = {name: value for name, value in asdict(choices).items() if value is not None}
+    taken = [c for name, columns in given.items() if "column" in name for c in columns]
+    for name in ("skip_rows", "ignore_columns"):
+        given[name] = [x for x in known[name] or [] if name == "skip_rows" or x not in taken] + given.get(name, [])
+    return Choices(**(known | given))
+
+
+def _one_grid(grid: Grid, name: str, choices: Choices) -> Reading:
+    grid, layout, instrument = _lay_out(grid, choices)
+    if layout.kind == "long":
+        frame, unreadable = table.records(grid, layout, choices, table.default_id(grid, name))
+        found = table.pivot(frame, unreadable)
+        found.annotations = table.long_annotations(grid, layout, frame)
+    elif layout.kind == "rows":
+        found = table.series_in_rows(grid, layout, choices)
+    else:
+        found = table.series_in_columns(grid, layout, choices)
+        if len(found.ids) == 1 and layout.header is None:
+            found.ids = [table.default_id(grid, name)]
+    if instrument:
+        instrument.finish(found, choices)
+    return Reading(grid, layout, instrument, found, choices)
+
+
+def _sheets(grids: list[Grid], choices: Choices) -> Reading:
+    """One series per sheet: when asked for, or when every sheet is one time and one value."""
+    which = Question(
+        "The workbook has several sheets. Choose one, or several that hold one series each.",
+        "sheet",
+        [grid.name for grid in grids],
+    )
+    frames, unreadable, first = [], Counter[str](), None
+    for sheet in grids:
+        try:
+            grid, layout, _ = _lay_out(sheet, choices)
+            if layout.kind == "rows" or layout.having("id"):
+                raise InputError("it holds a table of several series. Read it on its own.")
+            if len(layout.having("data")) > 1:
+                raise which_value(layout)
+            frame, odd = table.records(grid, layout, choices, grid.name)
+        except InputError as error:
+            if choices.sheet is None and getattr(error, "option", "") not in _ASKED_OF_ALL:
+                raise which from None
+            if isinstance(error, Question):
+                raise
+            raise InputError(f"Sheet '{sheet.name}': {error}") from None
+        frames.append(frame)
+        unreadable += odd
+        first = first or (grid, layout)
+    assert first is not None
+    found = table.pivot(pd.concat(frames, ignore_index=True), unreadable)
+    return Reading(*first, None, found, choices, len(grids))
+
+
+_ASKED_OF_ALL = ("time_unit", "day_first", "restart")

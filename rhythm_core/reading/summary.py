@@ -1,0 +1,93 @@
+"""Say how a file was read, in words and as a labelled corner of its grid."""
+
+import numpy as np
+import pandas as pd
+
+from ..dataset import Dataset, group_columns
+from ..design import Design
+from ..errors import listing
+from .cells import MOMENT
+from .grid import Grid, column_letters
+from .layout import Layout
+from .reader import Reading
+
+_SHAPES = {"rows": "one per row", "columns": "one per column", "long": "from a long table"}
+
+
+def sentence(reading: Reading, data: Dataset | None) -> str:
+    series, samples = reading.table.values.shape
+    shape = "one per sheet" if reading.sheets > 1 else _SHAPES[reading.layout.kind]
+    text = f"{series:,} series ({shape}) with {samples:,} samples each"
+    if data is None:
+        return f"{text}; their times are not known yet."
+    return f"{text}: {design_phrase(data)}."
+
+
+def design_phrase(data: Dataset) -> str:
+    designs = {name: Design(data.times[c]).describe() for name, c in group_columns(data).items()}
+    if len(set(designs.values())) == 1:
+        text = next(iter(designs.values()))
+        text += f", in each of the groups {listing(designs)}" if data.sample_groups else ""
+    else:
+        text = "; ".join(f"'{name}' has {design}" for name, design in list(designs.items())[:4])
+        text += f"; and {len(designs) - 4} more groups" if len(designs) > 4 else ""
+    if data.series_groups:
+        groups = dict.fromkeys(data.series_groups)
+        text += f"; the series fall into {len(groups)} groups ({listing(groups, 3)})"
+    return text
+
+
+def notes(reading: Reading) -> list[str]:
+    """The details: format, and everything that was set aside or taken as missing."""
+    grid, layout, instrument = reading.grid, reading.layout, reading.instrument
+    kind = f"{instrument.name}, " if instrument else ""
+    found = [f"Format: {kind}{grid.saved_as}{', decimal commas' if grid.decimal == ',' else ''}."]
+    if instrument and instrument.note:
+        found.append(instrument.note)
+    times = layout.having("time")
+    if times and layout.kind != "rows" and grid.kinds[layout.rows[0], times[0]] == MOMENT:
+        first = " ".join(grid.texts(layout.rows[0], times))
+        if reading.choices.time_zero:
+            found.append(f"Time 0 is {reading.choices.time_zero}.")
+        elif len(times) > 1 or not first.split(":")[0].isdecimal():
+            found.append(f"Time 0 is the earliest reading; the file starts at {first}.")
+    used = np.flatnonzero(grid.kinds[layout.rows].any(axis=0))
+    for role in ("id", "time", "group", "annotation", "ignored"):
+        if titles := [layout.title(c) for c in used if layout.roles.get(c, "ignored") == role]:
+            found.append(f"{role.capitalize()} column{'s' * (len(titles) > 1)}: {listing(titles)}.")
+    return found + cautions(reading)
+
+
+def cautions(reading: Reading) -> list[str]:
+    """What the reading left out, which every way of running should mention."""
+    grid, layout, found = reading.grid, reading.layout, []
+    filled = np.flatnonzero(grid.kinds.any(axis=1))
+    if len(aside := np.setdiff1d(filled[filled > layout.rows[0]], layout.rows)):
+        texts = [f"{row + 1}: {next(filter(None, grid.row(row)))}" for row in aside[:3]]
+        more = f" and {len(aside) - 3:,} more" if len(aside) > 3 else ""
+        found.append(f"Rows not read as data: {listing(texts)}{more}.")
+    if unreadable := reading.table.unreadable:
+        parts = [
+            f"{count:,} × " + (f"'{text[:30]}'" if text else "blank")
+            for text, count in unreadable.most_common(5)
+        ]
+        more = ", and others" if len(unreadable) > 5 else ""
+        found.append(f"{unreadable.total():,} cells count as missing: {', '.join(parts)}{more}.")
+    return found
+
+
+def preview(grid: Grid, layout: Layout | None, most: int = 60) -> pd.DataFrame:
+    """The top and the end of the grid, with each row's and column's role in its label."""
+    start = 0 if layout is None else max(int(layout.rows[0]) - 8, 0)
+    rows = np.unique(np.r_[start : min(start + most, grid.height), max(grid.height - 3, 0) : grid.height])
+    columns = np.arange(min(grid.width, 200))
+    frame = pd.DataFrame([grid.texts(row, columns) for row in rows], dtype=object)
+    frame.columns = pd.Index([column_letters(c) for c in columns])
+    frame.index = pd.Index(rows + 1, name="row")
+    if layout is not None:
+        frame.columns = pd.Index([f"{column_letters(c)}: {layout.roles.get(c, 'ignored')}" for c in columns])
+        special = {layout.header: "header", layout.group_row: "groups"}
+        in_data = np.isin(rows, layout.rows)
+        roles = [special.get(row, "data" if ok else "skipped") for row, ok in zip(rows, in_data, strict=True)]
+        frame.insert(0, "role", roles)
+    return frame

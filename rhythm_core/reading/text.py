@@ -1,0 +1,138 @@
+"""Delimited text: find the encoding and the separator, and split it into cells."""
+
+import codecs
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+import charset_normalizer
+
+from ..errors import InputError
+from . import limits
+from .choices import Choices
+from .grid import Grid
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
+_NUMBER = re.compile(r"\s*[-+−]?[\d.,]*\d[\d.,]*([eE][-+]?\d+)?\s*")
+
+
+def read_text(content: bytes, choices: Choices) -> Grid:
+    encoding = choices.encoding or _encoding(content)
+    try:
+        text = content.decode(encoding)
+        content = text.encode()
+    except (LookupError, ValueError) as error:
+        raise InputError(f"The file cannot be read as {encoding}: {error}.") from None
+    if re.search(r"[\x00-\x08]", text[:100_000].rstrip("\x00")):
+        raise InputError("This is not a table of text. Save it as CSV or as an Excel workbook.")
+    if re.match(r"\s*(<(!doctype|html|\?xml|table)|%PDF|\{\\rtf)", text[:200], re.I):
+        raise InputError("This is a web page or a document. Save its table as CSV or xlsx.")
+    separator = _named(choices.separator) if choices.separator else _separator(text)
+    lines = max(text.count("\n"), text.count("\r"))
+    limits.check_cells(lines + (text.count(separator) if separator != " " else 0))
+    if lines > limits.MOST_SERIES + 1000 and text.count(separator) > 12 * lines:
+        limits.check(lines, limits.MOST_SERIES, "the table has over {} rows of series")
+    del text
+    name = _SEPARATORS.get(separator, repr(separator))
+
+    def grid(quoted: bool) -> Grid:
+        stream = io.TextIOWrapper(io.BytesIO(content.rstrip(b"\x00")), "utf-8-sig")
+        rows = _with_corner(_split(stream, separator, quoted))
+        saved_as = f"{name}-separated text, {encoding.upper().removesuffix('-SIG')}"
+        return Grid(rows, decimal=choices.decimal, separator=separator, saved_as=saved_as)
+
+    try:
+        return grid(quoted=True)
+    except csv.Error:
+        # A stray quotation mark would swallow the rows after it.
+        return grid(quoted=False)
+
+
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:4000]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > len(head) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        pass
+    else:
+        return "utf-8"
+    # Western text has lone accented letters, which statistical detection often gets wrong.
+    runs = list(itertools.islice(re.finditer(rb"[\x80-\xff]+", content), 500))
+    if sum(len(run[0]) > 2 for run in runs) > len(runs) / 4:
+        words = b" ".join(content[max(run.start() - 1, 0) : run.end() + 1] for run in runs)
+        if best := charset_normalizer.from_bytes(words).best():
+            return best.encoding
+    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"
+
+
+def _named(separator: str) -> str:
+    by_name = {name: mark for mark, name in _SEPARATORS.items()} | {"\\t": "\t"}
+    separator = by_name.get(separator.lower(), separator)
+    if len(separator) != 1 or separator in '"\r\n':
+        raise InputError(f"The separator must be one character, 'tab' or 'space': {separator!r}.")
+    return separator
+
+
+def _separator(text: str) -> str:
+    """The separator that cuts the lines into the most numbers, in the steadiest count."""
+    if declared := re.match(r'"?sep=([^\r\n"])"?\s', text, re.I):
+        return declared[1]
+    lines = text[:60_000].splitlines()[:400]
+    if len(text) > 60_000:
+        lines += text[len(text) // 2 :][:60_000].splitlines()[1:201]
+
+    def score(separator: str) -> float:
+        try:
+            rows = list(_split(lines, separator, quoted=True))
+        except csv.Error:
+            rows = list(_split(lines, separator, quoted=False))
+        numbers = Counter[int]()
+        for row in rows:
+            if len(row) > 1:
+                numbers[len(row)] += sum(bool(_NUMBER.fullmatch(cell)) for cell in row)
+        return (max(numbers.values(), default=0) + numbers.total()) * (0.4 if separator == " " else 1)
+
+    scores = {separator: score(separator) for separator in _SEPARATORS if separator in text[:10**6]}
+    return max(scores, key=scores.__getitem__) if any(scores.values()) else "\t"
+
+
+def _split(lines: Iterable[str], separator: str, quoted: bool) -> Iterator[list[str]]:
+    if separator == " ":
+        return ([c.strip('"') for c in re.findall(r'"[^"]*"|\S+', line)] for line in lines)
+    if quoted:
+        return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    return (_split_line(line, separator) for line in lines)
+
+
+def _split_line(line: str, separator: str) -> list[str]:
+    if line.count('"') % 2 == 0 and len(line) < csv.field_size_limit():
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    return [cell.strip('"\n') for cell in line.split(separator)]
+
+
+def _with_corner(rows: Iterator[list[str]]) -> Iterator[list[str]]:
+    """R writes no header cell above row names. Put one in, so that names sit over their columns."""
+    top = list(itertools.islice(rows, 30))
+    width = max(map(len, top), default=0)
+    first = next((i for i, row in enumerate(top) if len(row) >= width - 1), 0)
+    below = [row for row in top[first + 1 :] if row]
+    short_header = width > 3 and len(top[first]) == width - 1 and below
+    if short_header and all(len(row) == width and row[-1] for row in below):
+        top[first] = ["", *top[first]]
+    return itertools.chain(top, rows)

@@ -1,0 +1,67 @@
+"""The words that column names use for times, ids, groups and the like."""
+
+import re
+
+
+def words(name: str) -> list[str]:
+    """'TimePoint_h' as ['time', 'point', 'h']."""
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def _set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+UNITS = {
+    **dict.fromkeys(_set("h hr hrs hour hours hs std stunden"), "h"),
+    **dict.fromkeys(_set("min mins minute minutes"), "min"),
+    **dict.fromkeys(_set("s sec secs second seconds"), "s"),
+    **dict.fromkeys(_set("d day days"), "d"),
+}
+TIME = _set(
+    "time times timepoint timepoints timestamp datetime date zt ct zeitgeber elapsed "
+    "zeit uhrzeit datum temps tiempo tempo tijd fecha hora heure"
+)
+SERIES = _set(
+    "gene genes geneid genename symbol probe probeid probeset target transcript protein "
+    "metabolite analyte feature series variable measure assay compound reporter ensembl entrez"
+)
+NAME = SERIES | _set("id ids identifier name names label accession")
+SUBJECT = _set("animal mouse rat fly plant subject participant individual well dish sample id trace")
+REPLICATE = _set("rep reps replicate replicates repeat batch run biorep")
+GROUP = _set(
+    "group groups condition cond genotype treatment strain diet tissue sex line cohort gruppe"
+)
+VALUE = _set(
+    "value values expression expr signal intensity count counts abundance level measurement y"
+)
+SPREAD = _set("sd sem se std stdev stderr error cv variance")
+SUMMARY = SPREAD | _set("total totals sum mean average avg median summe mittelwert")
+SETTING = _set("light lights lighting dark ld index idx unnamed no nr row frame status baseline")
+
+
+def names(name: str, vocabulary: frozenset[str]) -> bool:
+    """True when the name has one of the vocabulary's words."""
+    return not vocabulary.isdisjoint(words(name))
+
+
+def names_time(name: str) -> bool:
+    found = words(name)
+    if len(found) == 1 and (found[0] in UNITS or found[0] in ("t", "tp")):
+        return found[0] not in ("s", "d", "std")
+    if len(found) == 2 and found[0] == "t" and found[1] in UNITS:
+        return True
+    label = len(found) > 1 and found[0] in ("zt", "ct") and found[1].isdecimal()
+    # Ct with a small t is qPCR's threshold cycle, not circadian time.
+    threshold = "Ct" in name and not (TIME - {"ct"}) & set(found)
+    starts_with_unit = bool(found) and found[0] in ("hours", "minutes", "days")
+    return (names(name, TIME) or starts_with_unit) and not label and not threshold
+
+
+def unit_of(name: str) -> str | None:
+    """The time unit that a column's name states."""
+    found = words(name)
+    stated = [UNITS[word] for word in found if word in UNITS]
+    if "time of day" in " ".join(found):
+        return "h"
+    return stated[0] if stated else "h" if {"zt", "ct", "zeitgeber"} & set(found) else None

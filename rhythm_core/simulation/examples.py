@@ -1,0 +1,89 @@
+"""Simulated example files, laid out as real ones are."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..dataset import Dataset
+from ..reading.source import Source
+from ..stats.harmonic import TAU
+from ..stats.waveforms import skewed_cosine
+from .generate import MUSSEL_TIMES, ar1_noise, with_outliers
+
+
+def _omics(rng: np.random.Generator) -> pd.DataFrame:
+    genes, times = 1000, np.repeat(np.arange(0, 48, 4), 2)
+    peak = np.where(rng.random((genes, 1)) < 0.5, 10, 22) + rng.normal(0, 3, (genes, 1))
+    fall = rng.choice([1 / 3, 1 / 2, 1 / 2, 2 / 3], (genes, 1))
+    kinds = ["flat", "same", "lost", "shifted", "gained"]
+    truth = rng.choice(kinds, genes, p=[0.7, 0.15, 0.07, 0.05, 0.03])
+    amplitude, level = rng.uniform(0.3, 1.3, (genes, 1)), rng.uniform(4, 12, (genes, 1))
+    noise = 0.25 * np.exp(rng.normal(0, 0.25, (genes, 1)))
+    columns: dict[str, object] = {"gene": [f"sim{i + 1:04}" for i in range(genes)]}
+    columns["simulated_as"] = truth
+    for group, silent in (("WT", ["flat", "gained"]), ("KO", ["flat", "lost"])):
+        shift = 6 * ((truth == "shifted") & (group == "KO"))[:, None]
+        signal = amplitude * skewed_cosine((times - peak - shift) / 24, fall)
+        values = level + signal * ~np.isin(truth, silent)[:, None]
+        values += noise * rng.standard_normal(values.shape)
+        columns |= {f"{group}_ZT{t}_{i % 2 + 1}": values[:, i] for i, t in enumerate(times)}
+    return pd.DataFrame(columns)
+
+
+def _uneven(rng: np.random.Generator) -> pd.DataFrame:
+    rhythmic = np.arange(200) % 3 == 0
+    signal = 1.4 * np.cos(TAU * (MUSSEL_TIMES / 24 - rng.random((200, 1))))
+    values = 8 + signal * rhythmic[:, None] + rng.normal(0, 0.45, signal.shape)
+    table = pd.DataFrame(with_outliers(values, 2, 5.0, rng), columns=[f"{t}h" for t in MUSSEL_TIMES])
+    table.insert(0, "simulated_as", np.where(rhythmic, "rhythmic", "flat"))
+    table.insert(0, "gene", [f"sim{i + 1:03}" for i in range(200)])
+    return table
+
+
+def _luciferase(rng: np.random.Generator) -> pd.DataFrame:
+    times = np.arange(120.0)
+    columns = {"Time (h)": times}
+    for group, typical in (("WT", 24.0), ("mutant", 27.0)):
+        for i, noise in enumerate(ar1_noise(rng, (8, len(times)), 0.5)):
+            wave = np.cos(TAU * (times - rng.normal(8, 0.5)) / rng.normal(typical, 0.3))
+            trace = 1 + 0.5 * np.exp(-times / 60) + 0.4 * np.exp(-times / 110) * wave + 0.04 * noise
+            columns[f"{group} ({i + 1})"] = rng.uniform(800, 1200) * trace
+    return pd.DataFrame(columns)
+
+
+class Example(NamedTuple):
+    title: str
+    about: str
+    make: Callable[[np.random.Generator], pd.DataFrame]
+
+
+EXAMPLES = {
+    "omics": Example(
+        "Omics, two genotypes", "1,000 genes in WT and KO, every 4 h for two days, twice.", _omics
+    ),
+    "uneven": Example(
+        "Uneven times, outliers", "200 genes at 20 irregular times, two wild values each.", _uneven
+    ),
+    "luciferase": Example(
+        "Luciferase traces", "16 fading five-day traces; the mutant runs slow.", _luciferase
+    ),
+}
+
+
+def example(name: str) -> Source:
+    table = EXAMPLES[name].make(np.random.default_rng(1))
+    return _source(name, table.round(3))
+
+
+def as_source(data: Dataset, name: str) -> Source:
+    """Any simulation as a file, so that it takes the same path as an upload."""
+    table = pd.DataFrame(data.values.round(5), columns=[f"{time:.6g}h" for time in data.times])
+    table.insert(0, "id", data.ids)
+    return _source(name, table)
+
+
+def _source(name: str, table: pd.DataFrame) -> Source:
+    text = "# Simulated data\n" + table.to_csv(index=False, lineterminator="\n")
+    return Source(f"simulated_{name}.csv", text.encode())
