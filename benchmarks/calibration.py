@@ -23,7 +23,9 @@ DESIGNS = {
 }
 NOISES: dict[str, Callable[[np.random.Generator, tuple[int, int]], Array]] = {
     "gaussian": lambda rng, shape: rng.normal(size=shape),
-    "missing": lambda rng, shape: np.where(rng.random(shape) < 0.25, np.nan, rng.normal(size=shape)),
+    "missing": lambda rng, shape: np.where(
+        rng.random(shape) < 0.25, np.nan, rng.normal(size=shape)
+    ),
     "heavy": lambda rng, shape: rng.standard_t(3, shape),
     "outliers": lambda rng, shape: with_outliers(rng.normal(size=shape), 2, 5.0, rng),
     "counts": lambda rng, shape: rng.poisson(0.5, shape).astype(float),
@@ -84,7 +86,11 @@ def cases(plan: Plan) -> Iterator[dict[str, Any]]:
 
 
 def main(names: list[str]) -> None:
-    print("| Test | Cases | Least at 5% | Most at 5% | Most at 1% | Most at 0.1% |\n" + "|---" * 6 + "|")
+    print(
+        "| Test | Cases | Least at 5% | Most at 5% | Most at 1% | Most at 0.1% |\n"
+        + "|---" * 6
+        + "|"
+    )
     for name in names or PLANS:
         table = pd.DataFrame(cases(PLANS[name]))
         for promised, part in table.groupby("promised", sort=False):

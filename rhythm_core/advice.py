@@ -3,12 +3,15 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .dataset import Dataset, group_columns
 from .design import Design, Period
 from .methods import METHODS, needs
 from .methods.base import Job, Method
 from .options import resolve
 from .parallel import thread_count
+from .stats.shrinkage import FEWEST_SERIES
 
 
 def _jobs(
@@ -38,9 +41,7 @@ def obstacle(
     return f"{method.title} cannot run: {why}." + (f" Try {offer}." if able else "")
 
 
-def reason(
-    data: Dataset, method: Method, period: Period, options: Mapping[str, Any]
-) -> str | None:
+def reason(data: Dataset, method: Method, period: Period, options: Mapping[str, Any]) -> str | None:
     for name, job in _jobs(data, method, period, options).items():
         if why := needs.any_rhythm(job) or method.obstacle(job):
             return why + (f" (group '{name}')" if name else "")
@@ -61,7 +62,7 @@ class Recommendation(NamedTuple):
 
 def recommend(data: Dataset, period: Period) -> Recommendation:
     """Methods for these data. A dense trace gets a range in place of the one period asked for."""
-    design = Design(data.times[next(iter(group_columns(data).values()))])
+    design = _first_design(data)
     choices: list[Recommendation] = []
     if design.dense:
         around = (period * 0.75, period * 34 / 24) if isinstance(period, float) else period
@@ -88,3 +89,49 @@ def recommend(data: Dataset, period: Period) -> Recommendation:
         if not any(reason(data, METHODS[name], choice.period, opts) for name, opts in chosen):
             return choice
     return Recommendation({"cosinor": {}}, period, "It asks least of the sampling design.")
+
+
+def duration(seconds: float) -> str:
+    """An estimate in words, no more exact than it is."""
+    if seconds < 8:
+        return "a few seconds"
+    if seconds < 90:
+        return f"about {max(round(seconds, -1), 10):.0f} seconds"
+    return (
+        f"about {seconds / 60:.0f} minutes"
+        if seconds < 5400
+        else f"about {seconds / 3600:.0f} hours"
+    )
+
+
+def _first_design(data: Dataset) -> Design:
+    return Design(data.times[next(iter(group_columns(data).values()))])
+
+
+def design_traits(data: Dataset) -> str:
+    design = _first_design(data)
+    replicates = " with replicates" if design.replicates.max() > 1 else ""
+    return (
+        f"these {len(design.points):,} {'even' if design.nearly_even else 'uneven'} "
+        f"times{replicates}"
+    )
+
+
+def caveat(data: Dataset, method: Method, options: Mapping[str, Any]) -> str | None:
+    """What speaks against a method that can run."""
+    if method.is_test and _first_design(data).dense and options.get("noise") != "ar1":
+        return "It assumes independent samples, so on dense traces its p-values are too small."
+    if method.name == "combined" and len(data.ids) < FEWEST_SERIES:
+        return "There are too few series to share information, so it gains little here."
+    return None
+
+
+def bin_width(data: Dataset, period: Period) -> float:
+    """The narrowest round bin that leaves about 120 time points, and six to a cycle."""
+    design = _first_design(data)
+    longest = design.duration if period is None else float(np.min(period)) / 6
+    widths = [
+        w for w in (0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 12.0, 24.0) if design.step < w <= longest
+    ]
+    enough = [w for w in widths if design.duration / w <= 130 and w >= min(longest / 4, 1)]
+    return enough[0] if enough else widths[-1] if widths else 2 * design.step

@@ -66,6 +66,7 @@ def analyze(
         with single_threaded_blas():
             found = _analyze_group(data.values[:, columns], chosen, job)
         blocks.append(_table(data, name, chosen, found))
+    (progress or ignore_progress)(1.0)
     return Result(pd.concat(blocks, ignore_index=True), data, chosen.name, period, seed, options)
 
 

@@ -81,7 +81,8 @@ class Dataset:
     @cached_property
     def _digest(self) -> str:
         digest = hashlib.sha256(self.values.data)
-        labels = [self.ids, self.sample_groups, self.series_groups, self.steps]
+        labels: list[Any] = [self.ids, self.sample_groups, self.series_groups, self.steps]
+        labels.append(list(self.annotations))
         digest.update(json.dumps([self.times.tolist(), *labels]).encode())
         return digest.hexdigest()
 
@@ -149,7 +150,7 @@ def distinct_labels(names: Sequence[str]) -> list[str]:
 def _floats(numbers: ArrayLike, what: str) -> Array:
     try:
         if isinstance(numbers, np.ma.MaskedArray):
-            numbers = numbers.astype(float).filled(np.nan)
+            numbers = np.ma.filled(numbers.astype(float), np.nan)
         return np.array(numbers, dtype=float, order="C")
     except (TypeError, ValueError) as error:
         raise InputError(f"The {what} must be numbers, in rows of equal length: {error}") from None

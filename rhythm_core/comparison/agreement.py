@@ -26,5 +26,8 @@ def combinations(called: pd.DataFrame) -> pd.DataFrame:
     counts = called[called.any(axis=1)].value_counts()
     names = np.array(called.columns)
     return pd.DataFrame(
-        {"called by": [" + ".join(names[list(key)]) for key in counts.index], "series": counts.values}
+        {
+            "called by": [" + ".join(names[list(key)]) for key in counts.index],
+            "series": counts.values,
+        }
     )

@@ -1,5 +1,6 @@
 """Do groups of traces differ in period or phase? (Costa et al. 2013, section 5)"""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -83,7 +84,9 @@ def compare_periods(
             "Estimate periods with SR or FFT-NLLS first."
         )
     if test == "t2" and "relative_error" not in result.table:
-        raise InputError("T2 weights periods by their intervals, which SR and FFT-NLLS give. Use T0.")
+        raise InputError(
+            "T2 weights periods by their intervals, which SR and FFT-NLLS give. Use T0."
+        )
     table = result.table.dropna(subset="period")
     names = list(dict.fromkeys(result.table["group"]))
     records = [_pair(table, names, x, y, test, seed) for x, y in groups.pairs(names, a, b)]
@@ -92,17 +95,27 @@ def compare_periods(
     return PeriodComparison(float(found["p_adjusted"].min()), test, found[list(MEANINGS)])
 
 
+def pooled_names(names: list[str]) -> list[str]:
+    """The first words that several groups share, such as WT in 'WT LHY' and 'WT TOC1'."""
+    shared = Counter(name.split(" ")[0] for name in names if " " in name)
+    return [word for word, count in shared.items() if 1 < count < len(names) and word not in names]
+
+
 def _members(table: pd.DataFrame, names: list[str], name: str) -> pd.DataFrame:
     pooled = [name] if name in names else [n for n in names if f" {name} " in f" {n} "]
     if not pooled:
         raise groups.unknown(name, names)
     members = table[table["group"].isin(pooled)]
     if len(members) < 2:
-        raise InputError(f"Group '{name}' has {len(members)} trace(s) with a period; a test needs two.")
+        raise InputError(
+            f"Group '{name}' has {len(members)} trace(s) with a period; a test needs two."
+        )
     return members
 
 
-def _pair(table: pd.DataFrame, names: list[str], a: str, b: str, test: str, seed: int) -> dict[str, Any]:
+def _pair(
+    table: pd.DataFrame, names: list[str], a: str, b: str, test: str, seed: int
+) -> dict[str, Any]:
     sides = [_members(table, names, name) for name in (a, b)]
     if len(sides[0].index.intersection(sides[1].index)):
         raise InputError(f"'{a}' and '{b}' share traces. Choose groups that do not overlap.")
@@ -150,13 +163,20 @@ def _welch(change: Array, variances: tuple[Array, ...], counts: list[int]) -> tu
 
 def _bootstrap_p(periods: list[Array], weights: list[Array], observed: float, seed: int) -> float:
     # The draws follow the values, not the names or rows, so swapping the groups changes nothing.
-    ordered = [(y[np.lexsort((w, y))], w[np.lexsort((w, y))]) for y, w in zip(periods, weights, strict=True)]
+    ordered = [
+        (y[np.lexsort((w, y))], w[np.lexsort((w, y))])
+        for y, w in zip(periods, weights, strict=True)
+    ]
     ordered.sort(key=lambda side: (side[0].tolist(), side[1].tolist()))
     moments = [_moments(y, w) for y, w in ordered]
-    precision = [len(y) / (v * (len(y) - 1)) for (y, _), (_, v) in zip(ordered, moments, strict=True)]
+    precision = [
+        len(y) / (v * (len(y) - 1)) for (y, _), (_, v) in zip(ordered, moments, strict=True)
+    ]
     null_mean = np.average([mean for mean, _ in moments], weights=precision)
     scales = [np.sqrt((w * (y - null_mean) ** 2).sum() / (len(y) - 1) / w) for y, w in ordered]
-    errors = np.concatenate([(y - null_mean) / s for (y, _), s in zip(ordered, scales, strict=True)])
+    errors = np.concatenate(
+        [(y - null_mean) / s for (y, _), s in zip(ordered, scales, strict=True)]
+    )
     rng, beyond = np.random.default_rng(seed), 0
     for draws in np.array_split(np.arange(_RESAMPLES), 1 + len(errors) // 200):
         (mean_a, var_a), (mean_b, var_b) = (
@@ -175,7 +195,9 @@ def _phases(cycles: list[Array]) -> dict[str, float]:
         mean, length = circular.mean(positions)
         spread = (np.sin(2 * np.pi * (positions - mean)) ** 2).sum() / (len(positions) - 1)
         means.append(24 * mean)
-        variances.append(spread / (len(positions) * max(length, 1e-9) ** 2) * (12 / np.pi) ** 2)
+        variances.append(
+            spread / (len(positions) * max(float(length), 1e-9) ** 2) * (12 / np.pi) ** 2
+        )
     change = circular.difference(means[1], means[0], 24)
     return {
         "phase_a": float(means[0]),

@@ -101,11 +101,22 @@ def compare(
     with single_threaded_blas():
         fits = {name: _fit(data, columns, name, hours) for name in dict.fromkeys(sum(pairs, ()))}
     tables = [
-        pd.DataFrame({"id": data.ids, "group_a": x, "group_b": y, **_pair(fits[x], fits[y], hours, fdr)})
+        pd.DataFrame(
+            {"id": data.ids, "group_a": x, "group_b": y, **_pair(fits[x], fits[y], hours, fdr)}
+        )
         for x, y in pairs
     ]
     order = [name for name in MEANINGS if name != "status"] + ["status"]
     return Comparison(pd.concat(tables, ignore_index=True)[order], data, hours, fdr)
+
+
+def differences(comparison: Comparison, position: int) -> pd.DataFrame:
+    """One row's baseline, amplitude and phase, a line each."""
+    row, parts = comparison.table.iloc[position], ("a", "b", "difference", "low", "high", "p")
+    return pd.DataFrame(
+        {"quantity": name} | {part: row[f"{name}_{part}"] for part in parts}
+        for name in ("amplitude", "phase", "baseline")
+    )
 
 
 class _Fit(NamedTuple):
@@ -137,7 +148,9 @@ def _fit(data: Dataset, columns: dict[str, Array], name: str, period: float) -> 
     return _Fit(coef, covariance, df, np.where((status == "ok") & ~constant, p, np.nan), status)
 
 
-def _welch(name: str, change: Array, variances: list[Array], fits: tuple[_Fit, _Fit]) -> dict[str, Array]:
+def _welch(
+    name: str, change: Array, variances: list[Array], fits: tuple[_Fit, _Fit]
+) -> dict[str, Array]:
     total = variances[0] + variances[1]
     shares = [rows.divide(variance, total) for variance in variances]
     df = 1 / (shares[0] ** 2 / fits[0].df + shares[1] ** 2 / fits[1].df)
@@ -180,7 +193,9 @@ def _pair(a: _Fit, b: _Fit, period: float, fdr: float) -> dict[str, Array]:
         out |= {
             f"baseline_{label}": baseline,
             f"amplitude_{label}": amplitude,
-            f"phase_{label}": np.where(amplitude > 0, harmonic.peak_time(cosine, sine, period), np.nan),
+            f"phase_{label}": np.where(
+                amplitude > 0, harmonic.peak_time(cosine, sine, period), np.nan
+            ),
             f"q_rhythm_{label}": benjamini_hochberg(fit.p),
         }
     levels = [fit.covariance[:, 0, 0] for fit in fits]

@@ -99,7 +99,8 @@ def permutation_seconds(job: Job, series: int, each: float) -> float:
 
 def cosine_curve(row: Row) -> Curve:
     return lambda t: (
-        row["baseline"] + row["amplitude"] * np.cos(harmonic.TAU * (t - row["phase"]) / row["period"])
+        row["baseline"]
+        + row["amplitude"] * np.cos(harmonic.TAU * (t - row["phase"]) / row["period"])
     )
 
 
@@ -123,8 +124,9 @@ def cosine_detail(y: Array, row: Row, job: Job) -> Detail:
 
 def model_curve(job: Job, trend: Array, frequencies: Array, pairs: Array) -> Curve:
     """A polynomial trend plus cosine and sine pairs."""
-    return lambda t: harmonic.polynomial(t, len(trend) - 1, job.times) @ trend + np.einsum(
-        "fnk,fk->n", harmonic.waves(t, frequencies), pairs
+    return lambda t: (
+        harmonic.polynomial(t, len(trend) - 1, job.times) @ trend
+        + np.einsum("fnk,fk->n", harmonic.waves(t, frequencies), pairs)
     )
 
 

@@ -29,7 +29,9 @@ def _search(job: Job) -> Search:
         references = np.cos(2 * _PI / length * (np.arange(grid.size) + lags[:, None]))
         kernel = Templates(grid.index, ordering(1e4 * references))
         period = round(length * grid.step, 9)
-        banks.append(Bank(period, grid.start - lags * grid.step, np.full(length, period / 2), kernel))
+        banks.append(
+            Bank(period, grid.start - lags * grid.step, np.full(length, period / 2), kernel)
+        )
     return Search(banks, by_tau=False, mirrored=True, shaped=False)
 
 
@@ -38,7 +40,9 @@ def _run(values: Array, job: Job) -> Columns:
 
     def bonferroni(counts: Sequence[PairCounts]) -> Array:
         """MetaCycle's ADJ.P."""
-        totals = np.hstack([b.templates.total(c) for b, c in zip(search.banks, counts, strict=True)])
+        totals = np.hstack(
+            [b.templates.total(c) for b, c in zip(search.banks, counts, strict=True)]
+        )
         best = np.abs(totals).max(axis=1).astype(int)
         patterns, pattern_of = rows.distinct_rows(np.sort(counts[0].sizes, axis=1))
         p = np.empty(len(best))

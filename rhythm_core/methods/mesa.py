@@ -82,7 +82,8 @@ MESA = Method(
         Option(
             "order",
             "Model order",
-            "How many earlier readings predict the next. Empty uses about 30 h of a circadian trace.",
+            "How many earlier readings predict the next. Empty uses about 30 h of a "
+            "circadian trace.",
             "int",
             None,
             minimum=2,

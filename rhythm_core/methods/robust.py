@@ -14,7 +14,9 @@ _SECONDS_PER_POINT = {"biweight": 1.3e-7, "lts": 2e-6, "mcd": 2e-6}
 
 
 def _frequencies(job: Job) -> Array:
-    return fourier_frequencies(job.design) if job.period is None else cosines.coarse_frequencies(job)
+    return (
+        fourier_frequencies(job.design) if job.period is None else cosines.coarse_frequencies(job)
+    )
 
 
 def _run(values: Array, job: Job) -> Columns:
@@ -92,7 +94,8 @@ ROBUST = Method(
     "the robust spectrum) was tested by permuting each series.",
     citation="Ahdesmäki M et al. (2007) Robust regression for periodicity detection in "
     "non-uniformly sampled time-course gene expression data. BMC Bioinformatics 8:233.",
-    statistic="share of the biweight loss removed, or squared amplitude; with any period, g of the robust spectrum",
+    statistic="share of the biweight loss removed, or squared amplitude; with any period, g "
+    "of the robust spectrum",
     run=_run,
     detail=_detail,
     seconds=_seconds,

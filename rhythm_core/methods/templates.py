@@ -11,6 +11,7 @@ from ..parallel import imap
 from ..stats import Array, rank_null, rows
 from ..stats.linear import fit_each
 from ..stats.pairs import PairCounts, Scores, Templates, ordering
+from ..stats.permutation import PermutationTest
 from ..stats.waveforms import skewed_cosine
 from . import needs
 from .base import Columns, Detail, Job, Row, ScoreMap, part_of
@@ -22,6 +23,8 @@ Waveform = Callable[[Array, Array], Array]
 _MOST_WORK = 1.5e7
 _MOST_SAMPLES = 600
 _DRAWS, _DRAWS_WITH_GAPS, _GAP_PATTERNS = 120_000, 36_000, 36
+# A series with a smaller share of unequal pairs, and a p-value that may matter, is permuted.
+_FEW_TIES, _WORTH_PERMUTING = 0.85, 0.15
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,7 @@ class Search:
             period = np.r_[period, period]
         self._period, self._fall = period, fall
         self._phase = rows.wrap(phase, period).round(9)
+        self._width = len(phase) + sum(len(t.by_pair) for t in self._templates)
 
     def _scale(self, templates: Templates) -> Array:
         if not self.by_tau:
@@ -116,7 +120,7 @@ class Search:
         unit_shapes = rows.standardised(shapes).T
 
         def work(some: Array) -> Columns:
-            counts = self._count(some)
+            counts, present = self._count(some), rows.count(some)
             shown, tested = self._scores(counts)
             top = shown.max(axis=1)
             # Ranks often leave several templates level; the values themselves then decide.
@@ -124,6 +128,7 @@ class Search:
             best = np.where(shown >= top[:, None] - 1e-9, likeness.round(9), -np.inf).argmax(axis=1)
             columns = {
                 "tested": tested,
+                "untied": counts[0].untied / (present * (present - 1)),
                 "statistic": top,
                 "period": self._period[best],
                 "phase": self._phase[best],
@@ -135,15 +140,30 @@ class Search:
                 columns["p_classic"] = classic(counts)
             return columns
 
-        width = len(self._phase) + sum(len(t.by_pair) for t in self._templates)
         scoring = replace(job, progress=part_of(job.progress, 0, 0.5))
-        columns = scoring.map(work, values, int(np.clip(600_000 // width, 32, 2500)))
+        columns = scoring.map(work, values, int(np.clip(600_000 // self._width, 32, 2500)))
         lengths = rows.count(values)
-        nulls = self._nulls(np.unique(lengths), replace(job, progress=part_of(job.progress, 0.5, 1)))
+        nulls = self._nulls(
+            np.unique(lengths), replace(job, progress=part_of(job.progress, 0.5, 0.9))
+        )
         tested, columns["p"] = columns.pop("tested"), np.empty(len(values))
         for length, curve in nulls.items():
             columns["p"][lengths == length] = rank_null.p_values(curve, tested[lengths == length])
+        redo = (columns.pop("untied") < _FEW_TIES) & (columns["p"] <= _WORTH_PERMUTING)
+        if redo.any():
+            last = replace(job, progress=part_of(job.progress, 0.9, 1))
+            columns["p"][redo] = self._permuted_p(values[redo], last)
         return columns
+
+    def _permuted_p(self, values: Array, job: Job) -> Array:
+        """Many ties change the null's shape as well as its spread, so each series gets its own."""
+        directions = np.vstack([t.directions(t.sizes) for t in self._templates])
+        test = PermutationTest(directions, 480, job.seed, self._width)
+
+        def statistic(shuffled: Array) -> Array:
+            return self._scores(self._count(shuffled))[1]
+
+        return job.map(lambda some: {"p": test.p_values(some, statistic)}, values, 128)["p"]
 
     def _size(self, values: Array, shapes: Array) -> Columns:
         """Amplitude and baseline of the best waveform, scaled to the data by least squares."""

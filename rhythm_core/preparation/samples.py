@@ -13,13 +13,21 @@ def is_counts(values: Array) -> bool:
     return bool((some >= 0).all() and not np.any(some % 1) and some.any())
 
 
-def informative_rows(values: Array, most: int = 3000) -> Array:
-    """An even spread of the rows that vary, few enough for quick checks."""
+def informative_positions(values: Array, most: int = 3000) -> Array:
+    """An even spread of the rows that vary, few enough for quick checks; else the first row."""
     most = max(1, min(most, 3_000_000 // values.shape[1]))
-    some = values[:: max(1, len(values) // (4 * most))]
-    some = np.where(np.abs(some) > 1e60, np.nan, some)
-    varying = some[rows.sd(some) > 0]
+    some = np.arange(0, len(values), max(1, len(values) // (4 * most)))
+    varying = some[rows.sd(_tamed(values[some])) > 0]
     return varying[:: max(1, len(varying) // most)] if len(varying) else some[:1]
+
+
+def informative_rows(values: Array) -> Array:
+    return _tamed(values[informative_positions(values)])
+
+
+def _tamed(values: Array) -> Array:
+    """Without the values whose squares would overflow."""
+    return np.where(np.abs(values) > 1e60, np.nan, values)
 
 
 def comparable(data: Dataset) -> bool:

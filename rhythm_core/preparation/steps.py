@@ -16,9 +16,7 @@ class Step(NamedTuple):
     options: tuple[Option, ...] = ()
 
 
-_WINDOW = Option(
-    "window", "Window (h)", "Best one period long.", "float", 24.0, minimum=0.01
-)
+_WINDOW = Option("window", "Window (h)", "Best one period long.", "float", 24.0, minimum=0.01)
 
 # In the order in which they make sense, which is the dashboard's.
 STEPS = {
@@ -42,11 +40,14 @@ STEPS = {
         "Series that are barely detected only add to the number of tests.",
         transforms.filter_low,
         (
-            Option("minimum", "At least", "The level to reach, in the file's units.", "float", 10.0),
+            Option(
+                "minimum", "At least", "The level to reach, in the file's units.", "float", 10.0
+            ),
             Option(
                 "share",
                 "In this share of samples",
-                "Of any one group's samples. Keep it low: a rhythmic gene is off for part of the day.",
+                "Of any one group's samples. Keep it low: a rhythmic gene is off for part of "
+                "the day.",
                 "float",
                 0.25,
                 minimum=0,
@@ -109,7 +110,15 @@ STEPS = {
                 "polynomial",
                 ("polynomial", "moving"),
             ),
-            Option("degree", "Degree", "Of the polynomial; 1 is a line.", "int", 1, minimum=1, maximum=6),
+            Option(
+                "degree",
+                "Degree",
+                "Of the polynomial; 1 is a line.",
+                "int",
+                1,
+                minimum=1,
+                maximum=6,
+            ),
             _WINDOW,
         ),
     ),
@@ -150,7 +159,9 @@ def prepare(data: Dataset, step: str, **options: Any) -> Dataset:
         The step's options; docs/preparation.md lists them.
     """
     if step not in STEPS:
-        raise InputError(f"There is no preparation step {step!r}. Choose from {listing(STEPS, 99)}.")
+        raise InputError(
+            f"There is no preparation step {step!r}. Choose from {listing(STEPS, 99)}."
+        )
     options = resolve(STEPS[step].options, options, f"The step '{step}'")
     prepared = STEPS[step].apply(data, **options)
     prepared.steps = [*data.steps, {"step": step, **options}]

@@ -32,7 +32,9 @@ def window(data: Dataset, start: float | None, end: float | None) -> Dataset:
     early = data.times < (-np.inf if start is None else start - 1e-9)
     late = data.times > (np.inf if end is None else end + 1e-9)
     span = f"{data.times.min():g} to {data.times.max():g} h"
-    return take_samples(data, _some(~early & ~late, f"No sample is in the window; they span {span}."))
+    return take_samples(
+        data, _some(~early & ~late, f"No sample is in the window; they span {span}.")
+    )
 
 
 def filter_low(data: Dataset, minimum: float, share: float) -> Dataset:
@@ -60,7 +62,7 @@ def normalize(data: Dataset, by: str) -> Dataset:
         empty = pick(data.sample_names, np.flatnonzero(sizes == 0)) or []
         raise InputError(f"Sample {listing(empty)} has no counts. Exclude it first.")
     if by == "median_ratio":
-        logs = np.log(values[_some((values > 0).all(axis=1), "Every series has a 0; use cpm.")])
+        logs = np.log(values[_some(values.min(axis=1) > 0, "Every series has a 0; use cpm.")])
         sizes = np.exp(np.median(rows.centred(logs), axis=0))
     return replace(data, values=values / sizes)
 
@@ -81,7 +83,9 @@ def log(data: Dataset, offset: float) -> Dataset:
 def zscore(data: Dataset, by: str, batches: list[str] | None) -> Dataset:
     count = len(data.times)
     if batches is not None and len(batches) != count:
-        raise InputError(f"There are {count} samples but {len(batches)} batches. Give one for each.")
+        raise InputError(
+            f"There are {count} samples but {len(batches)} batches. Give one for each."
+        )
     labels = np.array(batches or (None if by == "series" else data.sample_groups) or [""] * count)
     values = data.values.copy()
     for batch in set(labels):
@@ -102,7 +106,9 @@ def _merged(data: Dataset, sets: Callable[[Array], tuple[Array, Array]]) -> Data
         values=np.hstack(values),
         times=times,
         sample_groups=groups if data.sample_groups else None,
-        sample_names=[f"{group} {time:g} h".strip() for group, time in zip(groups, times, strict=True)],
+        sample_names=[
+            f"{group} {time:g} h".strip() for group, time in zip(groups, times, strict=True)
+        ],
     )
 
 
@@ -122,7 +128,9 @@ def bin_times(data: Dataset, width: float) -> Dataset:
     def sets(times: Array) -> tuple[Array, Array]:
         step = Design(times).step
         if width < step:
-            raise InputError(f"Bins of {width:g} h are narrower than the {step:.3g} h between samples.")
+            raise InputError(
+                f"Bins of {width:g} h are narrower than the {step:.3g} h between samples."
+            )
         bins, bin_of = np.unique((times - times[0] + step / 2) // width, return_inverse=True)
         return (times[0] + bins * width + (width - step) / 2).round(6), bin_of
 

@@ -1,6 +1,7 @@
 """Find the table in a grid: its header, its rows of data, and what lies around them."""
 
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -43,7 +44,9 @@ def find_body(grid: Grid, choices: Choices) -> Body:
         headers, start, stop = [], int(wide.argmax()), grid.height
     rows = start + np.flatnonzero(widths[start:stop])
     rows = _without_footer(grid, rows, wide, numeric)
-    rows = np.setdiff1d(rows, [*grid.rows_starting(r"^(#\s|#[a-z#]|//|!)"), (choices.group_row or 0) - 1])
+    rows = np.setdiff1d(
+        rows, [*grid.rows_starting(r"^(#\s|#[a-z#]|//|!)"), (choices.group_row or 0) - 1]
+    )
     if choices.keep_rows:
         rows = np.union1d(rows, [int(r) - 1 for r in choices.keep_rows if r <= grid.height])
     rows = rows.astype(int)
@@ -65,7 +68,7 @@ def _locate(grid: Grid, wide: Array, numeric: Array) -> tuple[list[int], int, in
     data = wide & ~worded
     breaks = [r for r in np.flatnonzero(worded)[:500] if _is_header(grid, r, data, numeric)]
     edges = [-1, *breaks, grid.height]
-    sizes = [int(data[a + 1 : b].sum()) for a, b in zip(edges, edges[1:], strict=False)]
+    sizes = [int(data[a + 1 : b].sum()) for a, b in pairwise(edges)]
     main = int(np.argmax(sizes))
     above, stop = edges[main], edges[main + 1]
     if not sizes[main]:
@@ -79,7 +82,9 @@ def _locate(grid: Grid, wide: Array, numeric: Array) -> tuple[list[int], int, in
     ]
     if len(rivals) > 1:
         columns = np.flatnonzero((grid.kinds[data] != BLANK).any(axis=0))
-        ranges = [range_name(np.array([max(edges[k], 0), edges[k + 1] - 1]), columns) for k in rivals]
+        ranges = [
+            range_name(np.array([max(edges[k], 0), edges[k + 1] - 1]), columns) for k in rivals
+        ]
         raise Question("There are several tables, one below another. Which?", "cell_range", ranges)
 
     first = above + 1 + int(data[above + 1 : stop].argmax())
@@ -102,7 +107,11 @@ def _is_header(grid: Grid, row: int, data: Array, numeric: Array) -> bool:
     near = np.flatnonzero(data[max(row - 50, 0) : row + 50]) + max(row - 50, 0)
     for column in np.setdiff1d(np.flatnonzero(grid.kinds[row]), numeric):
         text = grid.texts(row, column)[0]
-        if grid.kinds[row, column] == MOMENT or re.search(r"\d", text) or text in grid.texts(near, column):
+        if (
+            grid.kinds[row, column] == MOMENT
+            or re.search(r"\d", text)
+            or text in grid.texts(near, column)
+        ):
             return False
     return True
 
@@ -152,7 +161,9 @@ def _without_footer(grid: Grid, rows: Array, wide: Array, numeric: Array) -> Arr
         summary = set(vocabulary.words(label) or [""]) <= vocabulary.SUMMARY or label[:2] == "__"
         has_values = np.isin(grid.kinds[row, numeric], (NUMBER, MISSING)).sum() > len(numeric) / 2
         set_apart = last > 1 and rows[last - 2] < row - 1
-        remark = not has_values and not wide[row] and (set_apart or re.search(r"[\s:=*]|^\W", label))
+        remark = (
+            not has_values and not wide[row] and (set_apart or re.search(r"[\s:=*]|^\W", label))
+        )
         if not (remark or (summary and last > 1)):
             break
         last -= 1

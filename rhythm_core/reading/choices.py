@@ -88,7 +88,9 @@ def _parse(name: str, value: Any) -> Any:
     if meta["kind"] == "list":
         items = [value] if isinstance(value, str) else list(value)
         by_position = "column" in name
-        return [int(x) if by_position and isinstance(x, int | np.integer) else str(x) for x in items]
+        return [
+            int(x) if by_position and isinstance(x, int | np.integer) else str(x) for x in items
+        ]
     if name == "time_unit":
         value = _UNITS.get(str(value).lower().removesuffix("s"), value)
     return Option(name, "The choice", default=None, **meta).parse(value)

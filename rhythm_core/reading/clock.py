@@ -19,7 +19,8 @@ _CLOCK = re.compile(
     re.I,
 )
 _DATE = re.compile(
-    r"(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d\d?\.?[ -][a-z]{3,9}\.?,?[ -]\d{2,4}|[a-z]{3,9}\.? \d\d?,? \d{4})"
+    r"(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d\d?\.?[ -][a-z]{3,9}\.?,?[ -]\d{2,4}"
+    r"|[a-z]{3,9}\.? \d\d?,? \d{4})"
     r"(?:[T ,]+(.*))?",
     re.I,
 )
@@ -33,7 +34,11 @@ def _clock_hours(text: str) -> float:
     hour = int(found["h"])
     if found["half"]:
         hour = hour % 12 + 12 * (found["half"].lower() == "p")
-    zone = int(found["sign"] + "1") * (int(found["zh"]) + int(found["zm"]) / 60) if found["sign"] else 0
+    zone = (
+        int(found["sign"] + "1") * (int(found["zh"]) + int(found["zm"]) / 60)
+        if found["sign"]
+        else 0
+    )
     seconds = float((found["s"] or "0").replace(",", "."))
     return 24 * int(found["days"] or 0) + hour + int(found["m"]) / 60 + seconds / 3600 - zone
 
@@ -62,8 +67,8 @@ def moments(texts: Sequence[str], choices: Choices) -> Array:
     dates = [d[1] if d else "" for d in dated]
     readings = {}
     for day_first in (True, False) if choices.day_first is None else (choices.day_first,):
-        days = {date: _day_number(date, day_first) if date else np.nan for date in set(dates)}
-        readings[day_first] = np.array([days[date] for date in dates])
+        number = {date: _day_number(date, day_first) if date else np.nan for date in set(dates)}
+        readings[day_first] = np.array([number[date] for date in dates])
     fewest = min(np.isnan(days).sum() for days in readings.values())
     readings = {k: days for k, days in readings.items() if np.isnan(days).sum() == fewest}
     if np.isnan(next(iter(readings.values())) + within).all():
@@ -88,7 +93,9 @@ def _zero(hours: Array, first_day: float, day_first: bool, choice: str | None) -
         return first
     text = "0:00" if choice.strip().lower() == "midnight" else choice.strip()
     if dated := _DATE.fullmatch(text):
-        zero = 24 * (_day_number(dated[1], day_first) - first_day) + _clock_hours(dated[2] or "0:00")
+        zero = 24 * (_day_number(dated[1], day_first) - first_day) + _clock_hours(
+            dated[2] or "0:00"
+        )
     else:
         zero = first - (first - _clock_hours(text)) % 24
     if np.isnan(zero):
@@ -141,7 +148,10 @@ def column_hours(
             texts = [[re.sub(r"[ T]0?0:00(:00)?$", "", date) for date in dates], times]
         return moments([" ".join(parts) for parts in zip(*texts, strict=True)], choices)
     if len(columns) == 2:
-        is_day = [vocabulary.unit_of(name) == "d" or vocabulary.names(name, frozenset({"date"})) for name in names]
+        is_day = [
+            vocabulary.unit_of(name) == "d" or vocabulary.names(name, frozenset({"date"}))
+            for name in names
+        ]
         d, h = (1, 0) if is_day[1] else (0, 1)
         plain = Choices(day_first=choices.day_first, restart="replicate", time_unit="h")
         day = column_hours(grid, rows, [columns[d]], ["days"], plain)

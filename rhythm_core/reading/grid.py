@@ -35,7 +35,9 @@ class Grid:
         self.kinds, self.numbers = kinds.reshape(shape), numbers.reshape(shape)
         self.height, self.width = shape
 
-    def texts(self, rows: Array | Sequence[int] | int, columns: Array | Sequence[int] | int) -> list[str]:
+    def texts(
+        self, rows: Array | Sequence[int] | int, columns: Array | Sequence[int] | int
+    ) -> list[str]:
         """The cells at these rows and columns (one of them a single index, or both lists)."""
         at = np.asarray(rows, dtype=np.int64) * self.width + np.asarray(columns, dtype=np.int64)
         return self._cells.take(at.ravel()).to_pylist()

@@ -31,7 +31,8 @@ _PATTERNS = [
 _EXPLICIT = 3
 _DAY = re.compile(r"(?<![a-z])(?:day|d)[ _]?(\d+)", re.I)
 _REPLICATE = re.compile(
-    r"(?<![a-z])(?:(?:bio|tech)?rep(?:licate)?|r|br|mouse|animal|sample|s|gsm|srr)[ _.#-]?\d+(?![a-z])"
+    r"(?<![a-z])(?:(?:bio|tech)?rep(?:licate)?|r|br|mouse|animal|sample|s|gsm|srr)"
+    r"[ _.#-]?\d+(?![a-z])"
     r"|(?<![a-z])rep[ _.-]?[a-z](?![a-z])|\.cel(?:\.gz)?$|\.bam$",
     re.I,
 )
@@ -160,8 +161,12 @@ def undeclared(names: Sequence[str], reason: str) -> Question:
 def sample_groups(rests: Sequence[str], positions: Array) -> list[str] | None:
     """What is left of the names once times and replicate marks are gone, if that forms groups."""
     sides = [_REPLICATE.sub("", rest).partition("\0")[::2] for rest in rests]
-    tokens = [[re.findall(r"[^\s_.,;:()\[\]]*[^\W_][^\s_.,;:()\[\]]*", s) for s in two] for two in sides]
-    letters = {t.strip("-").lower() for _, after in tokens for t in after[-1:] if len(t.strip("-")) == 1}
+    tokens = [
+        [re.findall(r"[^\s_.,;:()\[\]]*[^\W_][^\s_.,;:()\[\]]*", s) for s in two] for two in sides
+    ]
+    letters = {
+        t.strip("-").lower() for _, after in tokens for t in after[-1:] if len(t.strip("-")) == 1
+    }
     if "a" in letters and max(letters) <= chr(96 + len(letters)):
         tokens = [[before, [t for t in after if len(t.strip("-")) > 1]] for before, after in tokens]
     parts = [[_trim(t) for t in before + after] for before, after in tokens]
@@ -200,7 +205,9 @@ def series_groups(names: Sequence[str]) -> list[str] | None:
     """Repeated names are a group of replicates; so are 'WT (1)', 'WT (2)' and WT_1, WT_2."""
     if len(set(names)) <= 0.75 * len(names):
         return list(names) if len(set(names)) > 1 else None
-    pattern = re.compile(r"(.+?)(?:[ _.-]*\((\d+)\)|[ _.#-]+(?:rep|r)?[ _]?(\d{1,3}))?", re.I | re.S)
+    pattern = re.compile(
+        r"(.+?)(?:[ _.-]*\((\d+)\)|[ _.#-]+(?:rep|r)?[ _]?(\d{1,3}))?", re.I | re.S
+    )
     matches = [pattern.fullmatch(name[:200] or " ") for name in names]
     stems = [match[1] for match in matches if match]
     numbers = defaultdict(list)

@@ -149,7 +149,8 @@ def _check_edges(grid: Grid, body: Body, layout: Layout) -> None:
     if last + 1 in layout.free(body.numeric):
         row = body.rows[(grid.kinds[body.rows, last + 1] != BLANK).argmax()]
         raise Question(
-            f"Row {row + 1} has more cells than the header, so its values may have slipped sideways. "
+            f"Row {row + 1} has more cells than the header, so its values may have slipped "
+            "sideways. "
             "Repair the row, or leave the extra column out.",
             "ignore_columns",
             [layout.title(last + 1)],
@@ -163,7 +164,9 @@ def _orientation(grid: Grid, body: Body, layout: Layout, times: list[int]) -> st
     names, first = [layout.names[c] for c in body.numeric[:5000]], int(body.columns[0])
     parsed = labels.parse(names)
     stamped = layout.header is not None and np.mean(grid.kinds[layout.header] == MOMENT) > 0.5
-    header_times = stamped or (parsed is not None and not (parsed.counts_samples or parsed.doubtful))
+    header_times = stamped or (
+        parsed is not None and not (parsed.counts_samples or parsed.doubtful)
+    )
     column = grid.numbers[body.rows, first]
     rising = first in body.numeric and looks_like_times(column)
     counts = rising and time_columns.is_index(column)
@@ -229,10 +232,16 @@ def _sample_columns(
         numbers = grid.numbers[body.rows, first]
         unique_whole = not np.any(numbers % 1) and len(np.unique(numbers)) == len(numbers)
         name = layout.names[first]
-        if vocabulary.names(name, vocabulary.NAME) or not name or (unique_whole and not any(map(str.isdigit, name))):
+        if (
+            vocabulary.names(name, vocabulary.NAME)
+            or not name
+            or (unique_whole and not any(map(str.isdigit, name)))
+        ):
             numeric = numeric[1:]
     among = np.searchsorted(free, numeric)
-    return max(np.split(np.array(numeric), np.flatnonzero(np.diff(among) > 1) + 1), key=len).tolist()
+    return max(
+        np.split(np.array(numeric), np.flatnonzero(np.diff(among) > 1) + 1), key=len
+    ).tolist()
 
 
 def _id_column(grid: Grid, body: Body, layout: Layout, others: list[int]) -> int | None:
@@ -242,7 +251,9 @@ def _id_column(grid: Grid, body: Body, layout: Layout, others: list[int]) -> int
     if len(before) > 1 and time_columns.is_index(grid.numbers[rows, before[0]]):
         before = before if layout.names[before[0]] else before[1:]
     for column in [*before[:1], *reversed(before[1:])][:50]:
-        whole = column not in body.numeric or not np.any(np.nan_to_num(grid.numbers[rows, column]) % 1)
+        whole = column not in body.numeric or not np.any(
+            np.nan_to_num(grid.numbers[rows, column]) % 1
+        )
         named = column == before[0] and vocabulary.names(layout.names[column], vocabulary.NAME)
         if named or (whole and len(set(grid.texts(rows, column))) > 0.9 * len(rows)):
             return column
@@ -265,7 +276,9 @@ def _time_in_rows(
     _drop_untimed_end(grid, layout, choices)
     factors = _factors(grid, body, layout)
     if not layout.having("group"):
-        layout.assign([c for c in factors if vocabulary.names(layout.names[c], vocabulary.GROUP)], "group")
+        layout.assign(
+            [c for c in factors if vocabulary.names(layout.names[c], vocabulary.GROUP)], "group"
+        )
     factors = layout.free(np.array(factors))
     if not choices.value_column:
         layout.assign(_measurement_columns(grid, body, layout, factors), "data")
@@ -285,7 +298,9 @@ def _time_in_rows(
             raise which_value(layout)
         layout.assign([c for c in values if c not in named], "ignored")
     # Averages among the columns mark a worksheet of calculations, not a set of series.
-    averages = [vocabulary.names(layout.names[c], vocabulary.SUMMARY) for c in layout.having("data")]
+    averages = [
+        vocabulary.names(layout.names[c], vocabulary.SUMMARY) for c in layout.having("data")
+    ]
     if any(averages) and not all(averages) and not (choices.value_column or choices.layout):
         raise which_value(layout)
 
@@ -321,7 +336,11 @@ def _factors(grid: Grid, body: Body, layout: Layout) -> list[int]:
         shares_times = moments < len(layout.rows) or vocabulary.names(name, known)
         if levels <= len(layout.rows) / 3 and shares_times and (levels > 1 or named):
             cells = len(set(zip(grid.texts(layout.rows, column), *when, strict=True)))
-            if named or not when or cells >= 3 * levels and (cells > moments or moments == len(layout.rows)):
+            if (
+                named
+                or not when
+                or (cells >= 3 * levels and (cells > moments or moments == len(layout.rows)))
+            ):
                 found.append(column)
     return found
 

@@ -42,7 +42,7 @@ def read(file: Any, *, samples: Any = None, **choices: Any) -> Dataset:
     """
     source, chosen = load(file), parse_choices(choices)
     sheet = None if samples is None else load(samples)
-    return interpret(open_grids(source, chosen), source.name, chosen, sheet).dataset()
+    return interpret(open_grids(source, chosen), source.name, chosen).dataset(chosen, sheet)
 
 
 @dataclass
@@ -56,8 +56,12 @@ class Reading:
     choices: Choices
     sheets: int = 1
 
-    def dataset(self) -> Dataset:
-        return timing.to_dataset(self.table, self.choices)
+    def dataset(self, choices: Choices, sample_sheet: Source | None = None) -> Dataset:
+        """The table with the times and groups that `choices` or a sample sheet declare."""
+        found = self.table
+        if sample_sheet is not None:
+            found = apply_sheet(found, open_grids(sample_sheet, Choices())[0], choices)
+        return timing.to_dataset(found, choices)
 
 
 def open_grids(source: Source, choices: Choices) -> list[Grid]:
@@ -84,14 +88,8 @@ def _sheet_name(wanted: str, names: list[str]) -> str:
     return by_name[wanted.strip().casefold()]
 
 
-def interpret(
-    grids: list[Grid], name: str, choices: Choices, sample_sheet: Source | None = None
-) -> Reading:
-    reading = _one_grid(grids[0], name, choices) if len(grids) == 1 else _sheets(grids, choices)
-    if sample_sheet is not None:
-        sheet = open_grids(sample_sheet, Choices())[0]
-        reading.table = apply_sheet(reading.table, sheet, choices)
-    return reading
+def interpret(grids: list[Grid], name: str, choices: Choices) -> Reading:
+    return _one_grid(grids[0], name, choices) if len(grids) == 1 else _sheets(grids, choices)
 
 
 def _lay_out(grid: Grid, choices: Choices) -> tuple[Grid, Layout, Instrument | None]:
@@ -113,7 +111,9 @@ def _on_top_of(instrument: Instrument, choices: Choices) -> Choices:
     given = {name: value for name, value in asdict(choices).items() if value is not None}
     taken = [c for name, columns in given.items() if "column" in name for c in columns]
     for name in ("skip_rows", "ignore_columns"):
-        given[name] = [x for x in known[name] or [] if name == "skip_rows" or x not in taken] + given.get(name, [])
+        given[name] = [
+            x for x in known[name] or [] if name == "skip_rows" or x not in taken
+        ] + given.get(name, [])
     return Choices(**(known | given))
 
 

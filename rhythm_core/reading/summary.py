@@ -51,7 +51,7 @@ def notes(reading: Reading) -> list[str]:
             found.append(f"Time 0 is {reading.choices.time_zero}.")
         elif len(times) > 1 or not first.split(":")[0].isdecimal():
             found.append(f"Time 0 is the earliest reading; the file starts at {first}.")
-    used = np.flatnonzero(grid.kinds[layout.rows].any(axis=0))
+    used = np.flatnonzero(grid.kinds[layout.rows].any(axis=0)).tolist()
     for role in ("id", "time", "group", "annotation", "ignored"):
         if titles := [layout.title(c) for c in used if layout.roles.get(c, "ignored") == role]:
             found.append(f"{role.capitalize()} column{'s' * (len(titles) > 1)}: {listing(titles)}.")
@@ -79,15 +79,22 @@ def cautions(reading: Reading) -> list[str]:
 def preview(grid: Grid, layout: Layout | None, most: int = 60) -> pd.DataFrame:
     """The top and the end of the grid, with each row's and column's role in its label."""
     start = 0 if layout is None else max(int(layout.rows[0]) - 8, 0)
-    rows = np.unique(np.r_[start : min(start + most, grid.height), max(grid.height - 3, 0) : grid.height])
-    columns = np.arange(min(grid.width, 200))
+    rows = np.unique(
+        np.r_[start : min(start + most, grid.height), max(grid.height - 3, 0) : grid.height]
+    )
+    columns = range(min(grid.width, 200))
     frame = pd.DataFrame([grid.texts(row, columns) for row in rows], dtype=object)
     frame.columns = pd.Index([column_letters(c) for c in columns])
     frame.index = pd.Index(rows + 1, name="row")
     if layout is not None:
-        frame.columns = pd.Index([f"{column_letters(c)}: {layout.roles.get(c, 'ignored')}" for c in columns])
+        frame.columns = pd.Index(
+            [f"{column_letters(c)}: {layout.roles.get(c, 'ignored')}" for c in columns]
+        )
         special = {layout.header: "header", layout.group_row: "groups"}
         in_data = np.isin(rows, layout.rows)
-        roles = [special.get(row, "data" if ok else "skipped") for row, ok in zip(rows, in_data, strict=True)]
+        roles = [
+            special.get(row, "data" if ok else "skipped")
+            for row, ok in zip(rows, in_data, strict=True)
+        ]
         frame.insert(0, "role", roles)
     return frame

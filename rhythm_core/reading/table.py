@@ -62,7 +62,9 @@ def _groups(texts: list[str] | None) -> list[str] | None:
     if texts is None:
         return None
     merged = texts.count("") > 0.3 * len(texts)
-    return labels.same_spelling([t or "no group" for t in (_carried_down(texts) if merged else texts)])
+    return labels.same_spelling(
+        [t or "no group" for t in (_carried_down(texts) if merged else texts)]
+    )
 
 
 def _header_groups(grid: Grid, layout: Layout) -> list[str] | None:
@@ -100,7 +102,9 @@ def series_in_rows(grid: Grid, layout: Layout, choices: Choices) -> Table:
         if layout.header is not None and np.all(grid.kinds[layout.header, columns] == MOMENT):
             table.times = clock.moments(table.sample_names, choices)
         else:
-            corner = " ".join(layout.names[column] for column in layout.having("id") + layout.having("time"))
+            corner = " ".join(
+                layout.names[column] for column in layout.having("id") + layout.having("time")
+            )
             name_samples(table, choices, corner if vocabulary.names_time(corner) else "")
     except Question as question:
         table.question = question
@@ -132,7 +136,11 @@ def name_samples(table: Table, choices: Choices, corner: str = "") -> None:
     numbers, rests = parsed.numbers.copy(), list(parsed.rests)
     for i in np.flatnonzero(~parsed.found):
         # An odd name between points 11 and 13 of a numbered run can only be point 12.
-        if parsed.counts_samples and 0 < i < len(names) - 1 and numbers[i + 1] - numbers[i - 1] == 2:
+        if (
+            parsed.counts_samples
+            and 0 < i < len(names) - 1
+            and numbers[i + 1] - numbers[i - 1] == 2
+        ):
             numbers[i], rests[i] = numbers[i - 1] + 1, rests[i - 1]
     if np.isnan(numbers).any():
         odd = [names[i] for i in np.flatnonzero(np.isnan(numbers))]
@@ -143,7 +151,9 @@ def name_samples(table: Table, choices: Choices, corner: str = "") -> None:
     if (parsed.counts_samples or parsed.doubtful) and not (unit or choices.time_unit):
         table.order = numbers - numbers.min() if parsed.counts_samples else None
         raise labels.undeclared(names, "The names seem to number the samples, not to give hours")
-    stated = np.where(np.isnan(parsed.hours_per), labels.HOURS_PER.get(unit or "", np.nan), parsed.hours_per)
+    stated = np.where(
+        np.isnan(parsed.hours_per), labels.HOURS_PER.get(unit or "", np.nan), parsed.hours_per
+    )
     table.order = numbers - numbers.min() if parsed.counts_samples else None
     table.times = labels.hours(numbers, stated, choices)
 
@@ -151,13 +161,17 @@ def name_samples(table: Table, choices: Choices, corner: str = "") -> None:
 def _row_times(grid: Grid, layout: Layout, choices: Choices) -> Array:
     columns, rows = layout.having("time"), layout.rows
     if not columns:
-        raise labels.undeclared([layout.title(c) for c in layout.having("data")], "No column holds times")
+        raise labels.undeclared(
+            [layout.title(c) for c in layout.having("data")], "No column holds times"
+        )
     blank = grid.kinds[rows, columns[-1]] == BLANK
     if blank.mean() > 0.3:
         rows = rows[np.maximum.accumulate(np.where(blank, 0, np.arange(len(rows))))]
     names = [layout.names[column] for column in columns]
     if layout.header is not None and layout.header + 1 < rows[0]:
-        names = [f"{n} {grid.row(layout.header + 1)[c]}" for n, c in zip(names, columns, strict=True)]
+        names = [
+            f"{n} {grid.row(layout.header + 1)[c]}" for n, c in zip(names, columns, strict=True)
+        ]
     times = clock.column_hours(grid, rows, columns, names, choices)
     if len(bad := rows[np.isnan(times)]):
         text = " ".join(grid.texts(bad[0], columns))
@@ -201,7 +215,9 @@ def _sample_ids(grid: Grid, layout: Layout) -> list[str] | None:
     return None
 
 
-def records(grid: Grid, layout: Layout, choices: Choices, name: str) -> tuple[pd.DataFrame, Counter[str]]:
+def records(
+    grid: Grid, layout: Layout, choices: Choices, name: str
+) -> tuple[pd.DataFrame, Counter[str]]:
     """A long table's rows as id, time, group, sample and value."""
     values, unreadable = _values(grid, layout)
     ids = _joined(grid, layout, "id")

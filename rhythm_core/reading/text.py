@@ -106,9 +106,13 @@ def _separator(text: str) -> str:
         for row in rows:
             if len(row) > 1:
                 numbers[len(row)] += sum(bool(_NUMBER.fullmatch(cell)) for cell in row)
-        return (max(numbers.values(), default=0) + numbers.total()) * (0.4 if separator == " " else 1)
+        return (max(numbers.values(), default=0) + numbers.total()) * (
+            0.4 if separator == " " else 1
+        )
 
-    scores = {separator: score(separator) for separator in _SEPARATORS if separator in text[:10**6]}
+    scores = {
+        separator: score(separator) for separator in _SEPARATORS if separator in text[: 10**6]
+    }
     return max(scores, key=scores.__getitem__) if any(scores.values()) else "\t"
 
 

@@ -32,7 +32,9 @@ def candidates(grid: Grid, body: Body, names: list[str], taken: Container[int]) 
         if column in body.numeric:
             numbers = grid.numbers[used, column]
             plain = len(vocabulary.words(names[column])) <= 2 and column == body.columns[0]
-            fits = plain or looks_like_times(np.sort(numbers) if len(used) < 3000 and not np.any(numbers % 0.25) else numbers)
+            fits = plain or looks_like_times(
+                np.sort(numbers) if len(used) < 3000 and not np.any(numbers % 0.25) else numbers
+            )
             fits = fits or len(np.unique(numbers)) <= len(numbers) / 2
         elif np.mean(grid.kinds[used, column] == MOMENT) > 0.8:
             fits = True
@@ -44,7 +46,9 @@ def candidates(grid: Grid, body: Body, names: list[str], taken: Container[int]) 
         if fits:
             found.append(column)
     # Sample names such as WT_ZT4_1 give times only when no column is named for them.
-    named_ones = [c for c in found if vocabulary.names_time(names[c]) or grid.kinds[body.rows[0], c] == MOMENT]
+    named_ones = [
+        c for c in found if vocabulary.names_time(names[c]) or grid.kinds[body.rows[0], c] == MOMENT
+    ]
     return named_ones or found[:1]
 
 
@@ -58,7 +62,8 @@ def choose(grid: Grid, body: Body, names: list[str], found: list[int]) -> list[i
     days = [
         c
         for c in plain
-        if vocabulary.unit_of(names[c]) == "d" and not np.any(np.nan_to_num(grid.numbers[rows, c]) % 1)
+        if vocabulary.unit_of(names[c]) == "d"
+        and not np.any(np.nan_to_num(grid.numbers[rows, c]) % 1)
     ]
     plain = [c for c in plain if c not in days]
     texts = {c: grid.texts(rows[len(rows) // 2], c)[0] for c in stamps}
@@ -67,8 +72,12 @@ def choose(grid: Grid, body: Body, names: list[str], found: list[int]) -> list[i
     if not plain:
         return [*(dates or days)[:1], *clocks[:1]]
     if not all(_same_times(grid, rows, plain[0], other) for other in plain[1:]):
-        titles = [names[c] if names.count(names[c]) == 1 else f"column {column_letters(c)}" for c in plain]
-        raise Question("Several columns hold different times. Which is meant?", "time_column", titles)
+        titles = [
+            names[c] if names.count(names[c]) == 1 else f"column {column_letters(c)}" for c in plain
+        ]
+        raise Question(
+            "Several columns hold different times. Which is meant?", "time_column", titles
+        )
     hours = grid.numbers[rows, plain[0]]
     within_day = not np.any(hours > 24) and vocabulary.unit_of(names[plain[0]]) in ("h", None)
     return [*days[:1], plain[0]] if within_day else plain[:1]

@@ -73,5 +73,7 @@ def _points(table: Table, choices: Choices, groups: list[str] | None) -> Array:
             )
         position = np.arange(size)
         in_blocks = choices.replicate_order == "blocks"
-        points[membership == group] = position % (size // replicates) if in_blocks else position // replicates
+        points[membership == group] = (
+            position % (size // replicates) if in_blocks else position // replicates
+        )
     return points

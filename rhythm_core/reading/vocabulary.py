@@ -27,7 +27,9 @@ SERIES = _set(
     "metabolite analyte feature series variable measure assay compound reporter ensembl entrez"
 )
 NAME = SERIES | _set("id ids identifier name names label accession")
-SUBJECT = _set("animal mouse rat fly plant subject participant individual well dish sample id trace")
+SUBJECT = _set(
+    "animal mouse rat fly plant subject participant individual well dish sample id trace"
+)
 REPLICATE = _set("rep reps replicate replicates repeat batch run biorep")
 GROUP = _set(
     "group groups condition cond genotype treatment strain diet tissue sex line cohort gruppe"

@@ -36,7 +36,9 @@ def _uneven(rng: np.random.Generator) -> pd.DataFrame:
     rhythmic = np.arange(200) % 3 == 0
     signal = 1.4 * np.cos(TAU * (MUSSEL_TIMES / 24 - rng.random((200, 1))))
     values = 8 + signal * rhythmic[:, None] + rng.normal(0, 0.45, signal.shape)
-    table = pd.DataFrame(with_outliers(values, 2, 5.0, rng), columns=[f"{t}h" for t in MUSSEL_TIMES])
+    table = pd.DataFrame(
+        with_outliers(values, 2, 5.0, rng), columns=[f"{t}h" for t in MUSSEL_TIMES]
+    )
     table.insert(0, "simulated_as", np.where(rhythmic, "rhythmic", "flat"))
     table.insert(0, "gene", [f"sim{i + 1:03}" for i in range(200)])
     return table

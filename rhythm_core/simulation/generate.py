@@ -21,10 +21,11 @@ WAVEFORMS: dict[str, Callable[[Array], Array]] = {
 }
 
 # Hours at which the mussels of Ahdesmäki et al. (2007) were sampled.
-MUSSEL_TIMES = np.array(
-    "8.67 10.52 12.42 15.67 20.27 23.52 27.52 30.52 33.77 37.32 "
-    "40.67 45.22 48.52 51.67 55.17 58.47 62.52 65.52 68.52 71.02".split(),
-    dtype=float,
+MUSSEL_TIMES = np.ravel(
+    [
+        [8.67, 10.52, 12.42, 15.67, 20.27, 23.52, 27.52, 30.52, 33.77, 37.32],
+        [40.67, 45.22, 48.52, 51.67, 55.17, 58.47, 62.52, 65.52, 68.52, 71.02],
+    ]
 )
 
 
@@ -55,6 +56,7 @@ class Experiment:
     unevenness: float = 0.0  # 1 lets each time slip by up to half an interval either way
     cycles: float = 2.0
     replicates: int = 1
+    level: float = 10.0
 
     def times(self, seed: int = 0) -> Array:
         count = max(round(self.cycles * self.period / self.interval), 1)
@@ -75,4 +77,4 @@ class Experiment:
         values[:rhythmic] += self.signal(times, peaks)
         ids = [f"simulated_{self.waveform}_{i + 1}" for i in range(rhythmic)]
         ids += [f"simulated_noise_{i + 1}" for i in range(flat)]
-        return Dataset(10 + with_outliers(values, self.outliers, 4.0, rng), times, ids)
+        return Dataset(self.level + with_outliers(values, self.outliers, 4.0, rng), times, ids)

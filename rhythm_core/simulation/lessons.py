@@ -25,7 +25,10 @@ class Lesson(NamedTuple):
         """The share with p ≤ 0.05: a row per case, a column per method."""
         return pd.DataFrame(
             {
-                name: {title: (p <= 0.05).mean() for title, p in p_values(data, self.methods, 24).items()}
+                name: {
+                    title: (p <= 0.05).mean()
+                    for title, p in p_values(data, self.methods, 24).items()
+                }
                 for name, data in self.cases().items()
             }
         ).T
@@ -33,8 +36,8 @@ class Lesson(NamedTuple):
 
 def _sawtooth() -> dict[str, Dataset]:
     return {
-        "Cosine": Experiment("cosine", noise=0.5, interval=2, cycles=1).simulate(_SERIES),
-        "Sawtooth": Experiment("ramp", noise=0.35, interval=2, cycles=1).simulate(_SERIES),
+        "Cosine": Experiment("cosine", noise=0.5, interval=4).simulate(_SERIES),
+        "Sawtooth": Experiment("ramp", noise=0.3, interval=4).simulate(_SERIES),
     }
 
 
@@ -63,14 +66,17 @@ def _false_rhythms() -> dict[str, Dataset]:
     return {
         "Pure noise": noise,
         "Noise, smoothed": Dataset(smoothed, noise.times, noise.ids),
-        "Noise, day 1 pasted as day 2": Dataset(np.tile(noise.values[:, :6], 2), noise.times, noise.ids),
+        "Noise, day 1 pasted as day 2": Dataset(
+            np.tile(noise.values[:, :6], 2), noise.times, noise.ids
+        ),
     }
 
 
 LESSONS = {
     "sawtooth": Lesson(
         "Why RAIN and eJTK catch a sawtooth",
-        "JTK_CYCLE and the g-test look for a symmetric wave. A slow rise with a sudden fall matches "
+        "JTK_CYCLE and the g-test look for a symmetric wave. A slow rise with a sudden fall "
+        "matches "
         "one poorly. RAIN and eJTK let the trough come at any time after the peak, so they keep "
         "their power.",
         ("rain", "ejtk", "jtk", "gtest"),

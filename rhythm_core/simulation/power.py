@@ -32,7 +32,13 @@ def verdicts(data: Dataset, methods: Sequence[str], period: float) -> pd.DataFra
         p = found.get(method.title, [np.nan])[0]
         called = "rhythmic" if p <= 0.05 else "not rhythmic"
         reason = advice.reason(data, method, period, {})
-        records.append({"method": method.title, "p": p, "verdict": f"cannot run: {reason}" if reason else called})
+        records.append(
+            {
+                "method": method.title,
+                "p": p,
+                "verdict": f"cannot run: {reason}" if reason else called,
+            }
+        )
     return pd.DataFrame(records)
 
 
@@ -68,8 +74,23 @@ def best_split(
     for replicates in range(1, samples + 1):
         points = samples // replicates
         if samples % replicates == 0 and points >= 3 * experiment.cycles and points >= 3:
-            plan = replace(experiment, interval=length / points, replicates=replicates, unevenness=0)
+            plan = replace(
+                experiment, interval=length / points, replicates=replicates, unevenness=0
+            )
             found = p_values(plan.simulate(series, seed=seed), methods, plan.period)
-            design = {"time points": points, "replicates": replicates, "interval (h)": plan.interval}
+            design = {
+                "time points": points,
+                "replicates": replicates,
+                "interval (h)": plan.interval,
+            }
             records.append(design | {name: (p <= 0.05).mean() for name, p in found.items()})
     return pd.DataFrame(records)
+
+
+def split_advice(shares: pd.DataFrame, series: int = 500) -> str:
+    """Name the best design, unless the simulation's own error could explain its lead."""
+    mean = shares.mean(axis=1)
+    best = f"{mean.idxmax()} finds {mean.max():.0%} of the rhythms, on average over the methods."
+    if len(mean) > 1 and np.ptp(mean) < 2 * np.sqrt(0.5 / series):
+        return f"The split hardly matters here: {best} More time points also pin down the peak."
+    return f"Best: {best}"

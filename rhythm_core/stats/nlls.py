@@ -31,8 +31,10 @@ def _slopes(model: Model, times: Array) -> Array:
     """The fit's derivative by each frequency, less what the linear terms can absorb."""
     waves = harmonic.waves(times, model.frequencies)
     a, b = model.pairs.T
-    slopes = harmonic.TAU * (times - times.mean()) * (
-        b[:, None] * waves[..., 0] - a[:, None] * waves[..., 1]
+    slopes = (
+        harmonic.TAU
+        * (times - times.mean())
+        * (b[:, None] * waves[..., 0] - a[:, None] * waves[..., 1])
     )
     return _beyond(slopes.T, model.basis)
 

@@ -32,11 +32,13 @@ class PermutationTest:
     p-value does not depend on the other rows, and the Monte Carlo errors of rows do not line up.
     """
 
-    def __init__(self, directions: Array, permutations: int, seed: int) -> None:
+    def __init__(self, directions: Array, permutations: int, seed: int, width: int = 0) -> None:
+        """`width` is how many numbers the statistic works on per row, if more than the samples."""
         rng = np.random.default_rng(seed)
         self._tilt = Tilt(directions, rng)
         self._permutations = permutations
         samples = self._tilt.samples
+        self._batch = max(1, min(200_000 // samples, 1_000_000 // max(width, 1)))
         size = max(permutations, min(2**15, 4_000_000 // samples))
         points, self._weights = self._tilt.draw(size, rng)
         self._tilted = np.argsort(points, axis=1).astype(np.int32)
@@ -52,7 +54,10 @@ class PermutationTest:
         def beyond(active: Array, first: int, stop: int, tilted: bool) -> Array:
             picks = (start[active, None] + np.arange(first, stop)) % len(self._weights)
             orders = self._tilted if tilted else self._plain
-            hits = _permuted(values[active], orders, picks, statistic) >= bar[active, None]
+            hits = (
+                _permuted(values[active], orders, picks, statistic, self._batch)
+                >= bar[active, None]
+            )
             return (hits * self._weights[picks] if tilted else hits).sum(axis=1)
 
         screen = max(self._permutations // 10, 19)
@@ -70,10 +75,12 @@ class PermutationTest:
         return p.clip(TINY, 1)
 
 
-def _permuted(values: Array, orders: Array, picks: Array, statistic: Statistic) -> Array:
-    """The statistic of each row under each of its picked orders, in bounded memory."""
+def _permuted(
+    values: Array, orders: Array, picks: Array, statistic: Statistic, batch: int
+) -> Array:
+    """The statistic of each row under each of its picked orders, about `batch` at a time."""
     samples = values.shape[1]
-    block = max(1, 200_000 // (picks.shape[1] * samples))
+    block = max(1, batch // picks.shape[1])
     parts = []
     for start in range(0, len(values), block):
         some, chosen = values[start : start + block], picks[start : start + block]

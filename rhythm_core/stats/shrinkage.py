@@ -8,7 +8,7 @@ from . import Array
 FEWEST_SERIES = 20
 _SERIES_FOR_TREND = 200
 # However alike the variances look, the prior never counts for more than this.
-_MOST_PRIOR_DF = 20.0
+_MOST_PRIOR_DF = 100.0
 
 
 def variance_prior(rss: Array, df: Array, level: Array) -> tuple[Array, Array]:

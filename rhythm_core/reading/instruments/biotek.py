@@ -19,7 +19,9 @@ def recognise(grid: Grid) -> Instrument | None:
             if time.lower() == "time" and re.match(r"[Tt][^\x00-\x7f]|T\? ", temperature):
                 stop = row + 1 + int(np.argmin(np.r_[timed[row + 1 :], False]))
                 # A run that was stopped early is padded with rows of 0:00:00 and no readings.
-                read = np.flatnonzero((grid.kinds[row + 1 : stop, column + 2 :] == NUMBER).any(axis=1))
+                read = np.flatnonzero(
+                    (grid.kinds[row + 1 : stop, column + 2 :] == NUMBER).any(axis=1)
+                )
                 if len(read):
                     corners = np.array([[row, row + 1 + read[-1]], [column, grid.width - 1]])
                     blocks.append((range_name(*corners), column + 2))
@@ -29,4 +31,6 @@ def recognise(grid: Grid) -> Instrument | None:
     if not blocks:
         return None
     cells, temperature_column = blocks[0]
-    return Instrument("BioTek plate reader", {"cell_range": cells, "ignore_columns": temperature_column})
+    return Instrument(
+        "BioTek plate reader", {"cell_range": cells, "ignore_columns": temperature_column}
+    )

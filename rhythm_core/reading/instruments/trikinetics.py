@@ -1,4 +1,4 @@
-"""TriKinetics DAM monitor files: no header; date, time and status, then 32 channels from column 11."""
+"""TriKinetics DAM monitor files: no header; date, time, status, and then 32 channels."""
 
 import numpy as np
 

@@ -1,0 +1,36 @@
+"""The `rhythmlab` command: the dashboard, or one of the core's subcommands."""
+
+from pathlib import Path
+
+import click
+
+from rhythm_core import __version__
+from rhythm_core.cli.commands import COMMANDS, Commands
+
+
+@click.group("rhythmlab", cls=Commands, commands=COMMANDS, invoke_without_command=True)
+@click.option("--host", default="127.0.0.1", show_default=True, help="0.0.0.0 serves the network.")
+@click.option(
+    "--port", type=click.IntRange(1, 65535), help="By default, 8501 or the next free one."
+)
+@click.option("--no-browser", is_flag=True, help="Do not open a browser.")
+@click.version_option(__version__, prog_name="RhythmLab")
+def main(host: str, port: int | None, no_browser: bool) -> None:
+    """Find and describe rhythms in time series. Without a command, opens the dashboard."""
+    if click.get_current_context().invoked_subcommand:
+        return
+    from streamlit.web import cli  # slow to import, and the subcommands do not need it
+
+    here = Path(__file__).parent
+    # A wheel carries the script in the package; a checkout has it at the top.
+    script = next(
+        path for path in (here / "server/app.py", here.parent / "app.py") if path.exists()
+    )
+    flags = [f"--server.address={host}"]
+    flags += [f"--server.port={port}"] if port else []
+    flags += ["--server.headless=true"] if no_browser else []
+    cli.main(["run", str(script), *flags], prog_name="streamlit")
+
+
+if __name__ == "__main__":
+    main()

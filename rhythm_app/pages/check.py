@@ -1,0 +1,44 @@
+"""Check the data's quality, and prepare them. Optional."""
+
+import numpy as np
+import streamlit as st
+
+from rhythm_app.state import session
+from rhythm_app.widgets import charts, controls, flow, preparing, text
+from rhythm_core import InputError
+from rhythm_core.export.figures import data_charts
+
+actions = flow.heading("Check and prepare")
+project, raw = session.project(), flow.need_data(prepared=False)
+left, right = st.columns([1, 3], gap="medium")
+with left:
+    st.caption("All optional. Steps apply from top to bottom.")
+    preparing.steps(raw)
+
+with right:
+    try:
+        data = project.prepared()
+    except InputError as error:
+        text.problem(error)
+        st.stop()
+    with actions:
+        flow.go("Next: choose a method", "method")
+    missing = project.remember("missing", data, lambda: int(np.isnan(data.values).sum()))
+    st.markdown(
+        f"**{len(data.ids):,} series × {len(data.times):,} samples** go into the analysis, "
+        f"with {missing:,} missing values."
+    )
+    text.warnings(warnings := project.warnings())
+    if not warnings:
+        st.success("The checks found nothing to worry about.")
+    preparing.quick_fixes(raw, warnings)
+    figures = {name: chart for name, chart in data_charts(project).items() if name != "design"}
+    tabs = (
+        ["Samples", "Before and after"][:: -1 if len(figures) < 2 else 1]
+        if figures
+        else ["Before and after"]
+    )
+    if len(tabs) > 1 and controls.choose("Show", "check_tab", tabs) == "Samples":
+        charts.gallery(figures, "check")
+    else:
+        preparing.before_and_after(raw, data)

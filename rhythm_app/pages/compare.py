@@ -1,0 +1,19 @@
+"""Did the rhythm change between groups?"""
+
+from rhythm_app.widgets import comparing, flow
+
+actions = flow.heading("Compare groups")
+data = flow.need_data()
+if len(set(data.sample_groups or [])) > 1:
+    comparing.sample_groups(data)
+elif len(set(data.series_groups or [])) > 1:
+    comparing.series_groups(data)
+else:
+    flow.stop(
+        "These data have no groups to compare. Name each sample's or each trace's group on the "
+        "Times page.",
+        "Name the groups",
+        "times",
+    )
+with actions:
+    flow.go("Next: export", "export")

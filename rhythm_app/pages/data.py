@@ -1,0 +1,91 @@
+"""Load a file, and see how it was read."""
+
+import contextlib
+
+import streamlit as st
+
+from rhythm_app.state import session
+from rhythm_app.widgets import corrections, flow, loading, text
+from rhythm_core import InputError
+from rhythm_core.errors import Question
+from rhythm_core.reading import summary
+
+workspace, project = session.workspace(), session.project()
+if project.source is None:
+    st.title("RhythmLab", anchor=False)
+    st.markdown("Find and describe rhythms in your time series: from one gene to a genome.")
+    loading.refusal()
+    loading.ways_in()
+    st.stop()
+
+actions = flow.heading("Data")
+loading.refusal()
+reading = data = error = None
+try:
+    reading = project.reading()
+    data = project.data()
+except InputError as raised:
+    error = raised
+
+name = text.plain(project.source.name)
+if isinstance(error, Question) and error.option != "times":
+    st.markdown(f"**{name}**")
+    corrections.ask(error)
+elif reading:
+    (st.success if data else st.info)(
+        f"**{name}** holds {text.plain(summary.sentence(reading, data))}"
+    )
+    with actions:
+        if data and project.current():
+            flow.go("See the results", "results", primary=False)
+        elif data and st.button(
+            "Analyse now", icon=":material/bolt:", help="Skip ahead, with the recommended method."
+        ):
+            flow.need_data()
+            flow.take_advice()
+            flow.run_and_show()
+        flow.go("Next: sampling times", "times")
+elif error:
+    text.problem(InputError(f"{project.source.name}: {error}"))
+
+with st.container(horizontal=True):
+    with st.popover(
+        "Open other data",
+        icon=":material/upload_file:",
+        key=session.fresh_key(f"open_{id(project)}"),
+    ):
+        loading.ways_in()
+    if project.settings.choices.get("sheet"):
+        st.button("Choose other sheets", on_click=project.settings.choices.clear)
+    if workspace.previous and workspace.previous.source:
+        st.button(
+            f"Back to {text.plain(workspace.previous.source.name[:40])}",
+            on_click=workspace.replace,
+            args=(workspace.previous,),
+            icon=":material/undo:",
+        )
+    st.button(
+        "Delete my data",
+        on_click=workspace.forget,
+        icon=":material/delete:",
+        help="Removes the data and results from this server. Your own file is not touched.",
+    )
+
+if reading:
+    st.caption(text.plain(" ".join(summary.notes(reading))))
+    left, right = st.columns([3, 1])
+    with left:
+        corrections.raw_grid(reading.grid, reading.layout)
+    with right:
+        corrections.column_roles(reading.layout)
+    st.caption(
+        "Your file as it stands, with each row's and column's role. Double-click a role to "
+        "change it."
+    )
+else:
+    with contextlib.suppress(InputError):
+        corrections.raw_grid(project.grids()[0], None)
+with st.expander(
+    "Read wrongly? Correct it here", expanded=bool(error) and not isinstance(error, Question)
+):
+    corrections.all_choices()

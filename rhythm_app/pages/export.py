@@ -1,0 +1,122 @@
+"""Take the results away."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import streamlit as st
+
+from rhythm_app.state import session
+from rhythm_app.widgets import flow, text
+from rhythm_core.export import figures, project_file, provenance, tables
+from rhythm_core.export.report import report
+from rhythm_core.methods import METHODS
+
+actions = flow.heading("Export")
+project = session.project()
+flow.need_data()
+assert project.source is not None
+stem = tables.file_name(Path(project.source.name).name.split(".")[0])
+
+
+def offer(label: str, about: str, make: Callable[[], bytes | str], name: str) -> None:
+    """The file is made only when its button is pressed."""
+    with st.container(border=True, height="stretch", gap="xsmall"):
+        st.download_button(
+            label,
+            make,
+            name,
+            on_click="ignore",
+            icon=":material/download:",
+            width="stretch",
+            key=name,
+        )
+        st.caption(about)
+
+
+with actions:
+    st.download_button(
+        "Save project",
+        lambda: project_file.save(project),
+        stem + project_file.SUFFIX,
+        "application/zip",
+        on_click="ignore",
+        icon=":material/save:",
+        help="Data, settings and results in one file. Upload it on the Data page to carry on.",
+    )
+flow.wait_for_run()
+compared = project.settle_comparisons()
+results = project.current() if compared and not project.results else flow.need_results()
+fdr = project.settings.fdr
+
+offers: list[tuple[str, str, Callable[[], bytes | str], str]] = [
+    (
+        "Report (HTML)",
+        "Design, checks, counts, figures and Methods text in one file that opens offline.",
+        lambda: report(project),
+        "report.html",
+    ),
+    (
+        "Results (Excel)",
+        "A sheet per method and comparison, the meaning of each column, and the settings.",
+        lambda: tables.to_excel(tables.all_tables(project)),
+        "results.xlsx",
+    ),
+    (
+        "Figures (zip)",
+        "Every overview figure as SVG and PNG, with its numbers as CSV.",
+        lambda: figures.figures_zip(project),
+        "figures.zip",
+    ),
+    (
+        "Python script",
+        "Repeats this analysis from your data file.",
+        lambda: provenance.script(project),
+        "analysis.py",
+    ),
+    (
+        "Columns and settings (CSV)",
+        "The column dictionary and the settings, to go with the CSV.",
+        lambda: tables.notes_zip(project),
+        "notes.zip",
+    ),
+]
+if results:
+    first = results.get(session.view().get("shown_method", ""), next(iter(results.values())))
+    offers.insert(
+        1,
+        (
+            "Results (CSV)",
+            "Every method's rows in one table, with your annotation columns.",
+            lambda: tables.to_csv(tables.results_table(results.values())),
+            "results.csv",
+        ),
+    )
+    offers.append(
+        (
+            "Fitted curves (PDF)",
+            f"The first 60 series of {METHODS[first.method].title}. For your own selection, "
+            "use the Results page.",
+            lambda: figures.curves_pdf(first, figures.top_rows(first, 60), figures.lights(project)),
+            "curves.pdf",
+        )
+    )
+if any(METHODS[name].is_test for name in results):
+    offers.append(
+        (
+            "Gene lists (zip)",
+            f"Ids with q ≤ {fdr:g}, by peak time too, and their background, for enrichment tools.",
+            lambda: tables.id_lists(list(results.values()), fdr),
+            "lists.zip",
+        )
+    )
+for start in range(0, len(offers), 4):
+    for column, (label, about, make, name) in zip(
+        st.columns(4), offers[start : start + 4], strict=False
+    ):
+        with column:
+            offer(label, about, make, f"{stem}_{name}")
+
+st.subheader("For your Methods section", anchor=False)
+st.code(provenance.methods_paragraph(project), language=None, wrap_lines=True)
+for citation in provenance.citations(project):
+    st.caption(text.plain(citation))

@@ -1,0 +1,22 @@
+"""Simulate an experiment before doing it. Needs no data."""
+
+import streamlit as st
+
+from rhythm_app.widgets import controls, flow, planning
+
+PANELS = {
+    "Try a design": planning.sandbox,
+    "Power": planning.power_panel,
+    "Split the samples": planning.split_panel,
+}
+
+with flow.heading("Plan and learn"):
+    tab = controls.choose("Show", "plan_tab", [*PANELS, "Lessons"])
+if tab == "Lessons":
+    planning.lessons()
+else:
+    left, right = st.columns([1, 4], gap="medium")
+    with left:
+        plan = planning.experiment()
+    with right:
+        PANELS[tab](plan)

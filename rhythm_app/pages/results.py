@@ -1,0 +1,127 @@
+"""Explore the results."""
+
+from functools import partial
+
+import streamlit as st
+
+from rhythm_app.state import session
+from rhythm_app.widgets import browsing, charts, controls, flow, tables, text
+from rhythm_core import selection
+from rhythm_core.comparison import agreement
+from rhythm_core.dataset import group_columns
+from rhythm_core.methods import METHODS
+from rhythm_core.plots.overview import overview
+
+actions = flow.heading("Results")
+project, results = session.project(), flow.need_results()
+data = project.prepared()
+tests = [result for name, result in results.items() if METHODS[name].is_test]
+with actions:
+    if warnings := project.warnings():
+        with st.popover(
+            f":orange[{len(warnings)} warning{'s' * (len(warnings) > 1)}]",
+            icon=":material/warning:",
+        ):
+            text.warnings(warnings)
+    if data.sample_groups or data.series_groups:
+        flow.go("Compare groups", "compare", primary=False)
+    flow.go("Next: export", "export")
+
+bar = st.container(horizontal=True, vertical_alignment="bottom", gap="medium")
+with bar:
+    name = controls.kept(
+        st.selectbox,
+        "Method",
+        "shown_method",
+        next(iter(results)),
+        options=list(results),
+        format_func=lambda n: METHODS[n].title,
+        width=230,
+        help="Whose results to show.",
+    )
+    groups = list(group_columns(data))
+    group = (
+        controls.kept(
+            st.selectbox,
+            "Group",
+            "shown_group",
+            groups[0],
+            options=groups,
+            width=150,
+            help="Each group was analysed on its own.",
+        )
+        if len(groups) > 1
+        else ""
+    )
+    result, is_test = results[name], METHODS[name].is_test
+    rows = project.remember(
+        "ranking", (result, group), lambda: selection.ranked(result, selection.block(result, group))
+    )
+    analysed = int(result.table["period"].iloc[rows].count())
+    if is_test:
+        with st.container(width=220):
+            controls.fdr_slider()
+    fdr = project.settings.fdr
+    called = selection.rhythmic(result, rows, fdr)
+    skipped = (
+        f"{len(rows) - analysed:,} could not be analysed; their status says why."
+        if analysed < len(rows)
+        else None
+    )
+    if is_test:
+        st.metric(
+            f"Rhythmic, of {analysed:,} tested",
+            f"{len(called):,}",
+            help=skipped or "Series whose q is within the false discovery rate.",
+            width="content",
+        )
+    else:
+        test = (
+            f"The q-values here are from {METHODS[browsing.beside(tests).method].title}."
+            if tests
+            else "To test, also run cosinor with AR(1) noise."
+        )
+        st.caption(
+            f"{METHODS[name].title} is **not a rhythmicity test**: it gives a period for noise "
+            f"too. {test} {skipped or ''}",
+            width=480,
+        )
+    st.space("stretch")
+    tab = controls.choose(
+        "Show", "results_tab", ["Series", "Overview"] + ["Agreement"] * (len(tests) > 1)
+    )
+
+if tab == "Series":
+    left, right = st.columns([9, 11], gap="medium")
+    with left:
+        listed = browsing.filtered(result, rows, fdr)
+        if not len(listed):
+            st.info("No series matches the search and the filters.")
+            st.stop()
+        browsing.ranking(result, listed, tests)
+    with right:
+        browsing.details(result, listed, fdr, tests)
+elif tab == "Overview":
+    figures = project.remember(
+        "overview", (result, group, fdr), lambda: overview(result, rows, called)
+    )
+    st.caption(
+        "Click a cell, a point or a sector to see its series."
+        if len(called)
+        else "No series is rhythmic at this false discovery rate, so there are no phases to show."
+    )
+    charts.gallery(figures, "overview", 420, partial(browsing.pick, result))
+else:
+    calls = agreement.calls(tests, fdr, rows)
+    st.markdown(
+        f"**{calls.all(axis=1).sum():,}** series are called by every test, and "
+        f"**{calls.any(axis=1).sum():,}** by at least one."
+    )
+    st.caption(
+        "Taking any test's hits raises the false discovery rate. For one honest list from "
+        "several methods, use the combined test."
+    )
+    tables.show(
+        agreement.combinations(calls),
+        {"called by": "The tests that call these series, and no others.", "series": "How many."},
+    )

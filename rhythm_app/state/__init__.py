@@ -1,0 +1,1 @@
+"""Everything that outlives one run of a page."""

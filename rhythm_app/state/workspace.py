@@ -1,0 +1,124 @@
+"""One visitor's project, the analysis running for it, and its copy on disk."""
+
+import contextlib
+import json
+import logging
+import os
+import shutil
+import threading
+import time
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from rhythm_core import InputError
+from rhythm_core.cache import write_atomically
+from rhythm_core.export import project_file
+from rhythm_core.methods import lookup
+from rhythm_core.project import Project
+
+
+class _Cancelled(Exception):
+    pass
+
+
+class Run:
+    """Methods running in their own thread, so that leaving or reloading a page stops nothing."""
+
+    def __init__(self, workspace: "Workspace", methods: Sequence[str]) -> None:
+        self.share, self.title, self.cancelled = 0.0, "", False
+        self.problems: list[str] = []
+        self._workspace, self._project = workspace, workspace.project
+        self._analyses = {name: self._project.analysis(name) for name in methods}
+        self.thread = threading.Thread(target=self._work, daemon=True)
+        self.thread.start()
+
+    def _work(self) -> None:
+        for done, (name, analysis) in enumerate(self._analyses.items()):
+            self.title = lookup(name).title
+
+            def progress(share: float, done: int = done) -> None:
+                if self.cancelled:
+                    raise _Cancelled
+                self.share = min((done + share) / len(self._analyses), 1.0)
+
+            try:
+                progress(0)
+                self._project.results[name] = analysis(progress)
+            except _Cancelled:
+                break
+            except InputError as error:
+                self.problems.append(str(error))
+            except Exception:
+                logging.getLogger("rhythmlab").exception("The method %s failed", name)
+                self.problems.append(f"{self.title} failed unexpectedly; see the server's log.")
+        self._workspace.autosave()
+
+
+class Workspace:
+    """The large, rarely changing part is saved as a project file; the settings, beside it."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.project = folder, Project()
+        self.previous: Project | None = None
+        self.run: Run | None = None
+        self.last_seen, self.unsaved = time.monotonic(), False
+        self._lock = threading.Lock()
+        with contextlib.suppress(OSError, ValueError, TypeError, AttributeError):
+            self.project = project_file.load((folder / "project.zip").read_bytes())
+        with contextlib.suppress(OSError, ValueError, TypeError, AttributeError):
+            saved = json.loads((folder / "settings.json").read_bytes())
+            self.project.settings = project_file.parse_settings(saved)
+            os.utime(folder)
+        self._saved = {"project.zip": self._contents(), "settings.json": self._settings()}
+
+    @property
+    def running(self) -> bool:
+        return self.run is not None and self.run.thread.is_alive()
+
+    def start(self, methods: Sequence[str]) -> None:
+        self.cancel()
+        self.run = Run(self, methods)
+
+    def cancel(self) -> None:
+        if self.run and self.running:
+            self.run.cancelled = True
+
+    def replace(self, project: Project) -> None:
+        """Open other data. The project before stays at hand, in case that was a mistake."""
+        self.cancel()
+        self.previous = self.project if self.project.source else None
+        self.project, self.run = project, None
+
+    def forget(self) -> None:
+        self.replace(Project())
+        with self._lock:
+            self.previous = None
+            shutil.rmtree(self.folder, ignore_errors=True)
+            self._saved = {"project.zip": self._contents(), "settings.json": self._settings()}
+
+    def _contents(self) -> Any:
+        project = self.project
+        return project.source, project.sample_sheet, dict(project.results)
+
+    def _settings(self) -> Any:
+        return json.dumps(asdict(self.project.settings)).encode()
+
+    def autosave(self) -> None:
+        with self._lock:
+            try:
+                if (contents := self._contents()) != self._saved["project.zip"]:
+                    write_atomically(
+                        self.folder / "project.zip", project_file.save(self.project, False)
+                    )
+                    self._saved["project.zip"] = contents
+                if (settings := self._settings()) != self._saved["settings.json"]:
+                    write_atomically(self.folder / "settings.json", settings)
+                    self._saved["settings.json"] = settings
+                self.unsaved = False
+            except OSError:
+                self.unsaved = True
+
+    def footprint(self) -> int:
+        return self.project.footprint() + (self.previous.footprint() if self.previous else 0)

@@ -1,0 +1,78 @@
+"""Show a Chart, with its downloads and, where marks stand for series, a click handler."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from rhythm_core.export.figures import chart_file
+from rhythm_core.export.tables import file_name
+from rhythm_core.plots.chart import Chart
+from rhythm_core.plots.screen import to_plotly
+from rhythm_core.stats import Array
+
+from ..state import session
+
+_FORMATS = {
+    "svg": ("SVG", "image/svg+xml", "A vector figure, for editing."),
+    "png": ("PNG", "image/png", "A picture at 300 dpi."),
+    "csv": ("CSV", "text/csv", "The numbers behind the figure."),
+}
+OnPick = Callable[[Array], None]
+
+
+def picked_rows(chart: Chart, points: list[dict]) -> Array:
+    """The table rows behind the selected marks."""
+    found = [np.array([], dtype=int)]
+    for point in points:
+        if mark := point.get("customdata"):
+            layer, index = mark.values() if isinstance(mark, dict) else mark
+            found.append((chart.layers[int(layer)].members or [])[int(index)])
+    return np.unique(np.concatenate(found))
+
+
+def show(chart: Chart, key: str, height: int = 320, on_pick: OnPick | None = None) -> None:
+    clickable = on_pick is not None and any(layer.members is not None for layer in chart.layers)
+    widget_key = session.fresh_key(f"chart_{key}")
+
+    def pick() -> None:
+        rows = picked_rows(chart, st.session_state[widget_key]["selection"]["points"])
+        session.renew(f"chart_{key}")
+        if on_pick and len(rows):
+            on_pick(rows)
+
+    with st.container(gap=None):
+        st.plotly_chart(
+            to_plotly(chart, height),
+            height=height,
+            key=widget_key,
+            on_select=pick if clickable else "ignore",
+            config={
+                "displaylogo": False,
+                "modeBarButtonsToRemove": ["toImage", "sendChartToCloud"],
+            },
+            alt=chart.title,
+        )
+        with st.container(horizontal=True, horizontal_alignment="right", gap="small"):
+            for kind, (label, mime, meaning) in _FORMATS.items():
+                st.download_button(
+                    f":small[:gray[{label}]]",
+                    partial(chart_file, chart, kind),
+                    f"{file_name(chart.title)}.{kind}",
+                    mime,
+                    key=f"{key}_{kind}",
+                    help=meaning,
+                    on_click="ignore",
+                    type="tertiary",
+                )
+
+
+def gallery(
+    charts: Mapping[str, Chart], prefix: str, height: int = 380, on_pick: OnPick | None = None
+) -> None:
+    named = list(charts.items())
+    for start in range(0, len(named), 2):
+        for column, (name, chart) in zip(st.columns(2), named[start : start + 2], strict=False):
+            with column:
+                show(chart, f"{prefix}_{name}", height, on_pick)

@@ -1,0 +1,146 @@
+"""Widgets whose value lives in the project, so that it survives other pages and reloads."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import streamlit as st
+
+from rhythm_core.options import Option
+
+from ..state import session
+
+Widget = Callable[..., Any]
+
+
+def bound(
+    widget: Widget, label: str, key: str, value: Any, commit: Callable[[Any], None], **settings: Any
+) -> Any:
+    """Show `value`, and call `commit` with the new one before the page runs again."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    widget(label, key=key, on_change=lambda: commit(st.session_state[key]), **settings)
+    return value
+
+
+def stored(
+    widget: Widget,
+    label: str,
+    home: Callable[[], dict[str, Any]],
+    name: str,
+    default: Any,
+    key: str,
+    **settings: Any,
+) -> Any:
+    """A widget for one entry of a dictionary of settings."""
+    value, options = home().get(name, default), settings.get("options")
+    if options is not None and value is not None:
+        known = all(v in options for v in value) if isinstance(value, list) else value in options
+        value = value if known else default
+    if isinstance(default, tuple):
+        value = tuple(value)
+    if default is None and widget in (st.number_input, st.selectbox):
+        return _clearable(
+            widget, label, key, value, lambda new: home().update({name: new}), settings
+        )
+    return bound(widget, label, key, value, lambda new: home().update({name: new}), **settings)
+
+
+def _clearable(
+    widget: Widget,
+    label: str,
+    key: str,
+    value: Any,
+    commit: Callable[[Any], None],
+    settings: dict[str, Any],
+) -> Any:
+    def emptiable(label: str, **given: Any) -> Any:
+        return widget(label, **{"value" if widget == st.number_input else "index": None}, **given)
+
+    return bound(emptiable, label, key, value, commit, **settings)
+
+
+def kept(widget: Widget, label: str, name: str, default: Any, **settings: Any) -> Any:
+    """A widget that only affects what is shown."""
+    return stored(widget, label, session.view, name, default, name, **settings)
+
+
+def choose(
+    label: str, name: str, options: Sequence[str], help: str | None = None, **settings: Any
+) -> str:
+    """A row of buttons of which one is on. Used as tabs, only the open one costs anything."""
+    settings.setdefault("label_visibility", "collapsed")
+    return kept(
+        st.segmented_control,
+        label,
+        name,
+        options[0],
+        options=list(options),
+        required=True,
+        help=help,
+        **settings,
+    )
+
+
+def as_text(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return ", ".join(f"{v:.10g}" if isinstance(v, float) else str(v) for v in value)
+    return "" if value is None else str(value)
+
+
+def text_entry(
+    widget: Widget,
+    label: str,
+    home: Callable[[], dict[str, Any]],
+    name: str,
+    key: str,
+    **settings: Any,
+) -> None:
+    """Text that is checked where it is used, so that a mistake stays on screen to be corrected."""
+
+    def commit(text: str) -> None:
+        home()[name] = text if text.strip() else None
+
+    bound(widget, label, key, as_text(home().get(name)), commit, **settings)
+
+
+def option(declared: Option, home: Callable[[], dict[str, Any]], prefix: str) -> None:
+    """The control that suits a method's or a step's option."""
+    key, settings = f"{prefix}_{declared.name}", {"help": declared.help}
+    if declared.kind in ("numbers", "names"):
+        text_entry(st.text_input, declared.label, home, declared.name, key, **settings)
+        return
+    number = int if declared.kind == "int" else float
+    limits: dict[str, Any] = {
+        name: number(limit)
+        for name, limit in (("min_value", declared.minimum), ("max_value", declared.maximum))
+        if abs(limit) < float("inf")
+    }
+    widgets: dict[str, tuple[Widget, dict[str, Any]]] = {
+        "choice": (st.selectbox, {"options": declared.choices}),
+        "bool": (st.checkbox, {}),
+        "range": (st.slider, limits | {"step": 0.05}),
+        "int": (st.number_input, limits | {"step": 1}),
+        "float": (
+            st.number_input,
+            limits | {"format": "%g", "step": 0.05 if declared.maximum == 1 else 1.0},
+        ),
+    }
+    widget, extra = widgets[declared.kind]
+    stored(widget, declared.label, home, declared.name, declared.default, key, **settings, **extra)
+
+
+def fdr_slider() -> float:
+    def commit(level: float) -> None:
+        session.project().settings.fdr = level
+
+    level = session.project().settings.fdr
+    return bound(
+        st.select_slider,
+        "False discovery rate",
+        "fdr",
+        level,
+        commit,
+        options=sorted({0.001, 0.005, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.25, level}),
+        format_func=lambda share: f"{100 * share:g}%",
+        help="The share of false calls that you accept among the series called rhythmic.",
+    )

@@ -1,0 +1,107 @@
+"""A ranked table whose rows can be selected, with help on every column."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from rhythm_core.selection import NameIndex
+from rhythm_core.stats import Array
+
+from ..state import session
+
+MOST_ROWS = 20_000
+MOST_OVERLAID = 8
+
+
+def column_settings(table: pd.DataFrame, meanings: Mapping[str, str]) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    for name in table:
+        meaning = meanings.get(name, "From your file.")
+        if pd.api.types.is_float_dtype(table[name]) and name in meanings:
+            is_p = bool({"p", "q"} & set(name.split("_")))
+            settings[name] = st.column_config.NumberColumn(
+                help=meaning, format="%.2g" if is_p else "%.4g", width=max(72, 8 * len(name) + 12)
+            )
+        else:
+            settings[name] = st.column_config.Column(help=meaning, pinned=name == "id")
+    return settings
+
+
+def show(table: pd.DataFrame, meanings: Mapping[str, str]) -> None:
+    st.dataframe(
+        table, hide_index=True, column_config=column_settings(table, meanings), placeholder=""
+    )
+
+
+def name_index() -> NameIndex:
+    project = session.project()
+    return project.remember("names", project.prepared(), lambda: NameIndex(project.prepared()))
+
+
+def selected(name: str, rows: Array) -> list[int]:
+    """The selected rows that are listed, or else the first listed."""
+    chosen = [row for row in session.view().get(name, []) if row in rows]
+    return chosen or rows[:1].tolist()
+
+
+def ranking(
+    table: pd.DataFrame,
+    rows: Array,
+    meanings: Mapping[str, str],
+    name: str,
+    height: int,
+    overlay: bool = True,
+) -> None:
+    """`table` holds the first of `rows`. A click selects a series; ticks select several."""
+    key = f"{session.fresh_key(name)}_{hash(rows[: len(table)].tobytes())}"
+
+    def choose() -> None:
+        state = st.session_state[key]["selection"]
+        ticked, cells = list(state["rows"]), [cell[0] for cell in state["cells"]]
+        changed_ticks = ticked != st.session_state.get(f"{name} ticked", [])
+        st.session_state[f"{name} ticked"] = ticked
+        places = (ticked if changed_ticks else cells) or cells or ticked
+        session.view()[name] = [int(rows[place]) for place in places[:MOST_OVERLAID]]
+
+    st.dataframe(
+        table,
+        height=height,
+        hide_index=True,
+        column_config=column_settings(table, meanings),
+        key=key,
+        on_select=choose,
+        selection_mode=["multi-row", "single-cell"] if overlay else "single-cell",
+        placeholder="",
+    )
+    cut = f"The best {len(table):,} of " if len(table) < len(rows) else ""
+    ticks = ", tick several to overlay" if overlay else ""
+    st.caption(f"{cut}{len(rows):,} series. Click a row to see it{ticks}, or a heading to sort.")
+
+
+def stepper(name: str, rows: Array, current: int) -> None:
+    place = int(np.flatnonzero(rows == current)[0])
+
+    def step(by: int) -> None:
+        session.view()[name] = [int(rows[place + by])]
+
+    st.button(
+        "Previous",
+        on_click=step,
+        args=(-1,),
+        disabled=place == 0,
+        icon=":material/chevron_left:",
+        help="The series ranked above.",
+    )
+    st.button(
+        "Next",
+        on_click=step,
+        args=(1,),
+        disabled=place == len(rows) - 1,
+        icon=":material/chevron_right:",
+        icon_position="right",
+        help="The series ranked below.",
+    )
+    st.caption(f"{place + 1:,} of {len(rows):,}", width="content")

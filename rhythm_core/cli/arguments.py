@@ -1,0 +1,120 @@
+"""Flags, built from the same declarations as the dashboard's controls."""
+
+import re
+import sys
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import click
+
+from ..design import Period, parse_period
+from ..errors import InputError, listing
+from ..methods import METHODS, lookup
+from ..preparation.steps import STEPS
+from ..project import Project, Settings
+from ..reading.choices import FIELDS
+from ..reading.source import load
+
+Command = Callable[..., Any]
+
+
+def data_flags(command: Command) -> Command:
+    """The file, how to read it, and how to prepare it."""
+    for name, meta in reversed(FIELDS.items()):
+        values = (
+            "|".join(meta["choices"])
+            if "choices" in meta
+            else {"bool": "yes|no", "numbers": "N,N,…", "int": "N", "float": "X"}.get(meta["kind"])
+        )
+        command = click.option(
+            f"--{name.replace('_', '-')}",
+            help=meta["help"]
+            + (" Repeat for several." if "column" in name or name == "sheet" else ""),
+            metavar=values,
+            multiple=meta["kind"] == "list",
+        )(command)
+    command = click.option(
+        "--samples", metavar="FILE", help="A sample sheet with times and groups."
+    )(command)
+    command = click.option(
+        "--prepare",
+        multiple=True,
+        metavar="STEP[:NAME=VALUE,…]",
+        help=f"A preparation step; repeat it in order. Steps: {', '.join(STEPS)}.",
+    )(command)
+    return click.argument("file")(command)
+
+
+def period_flag(command: Command) -> Command:
+    return click.option(
+        "--period", default="24", show_default=True, help="Hours, a range such as 20-28, or 'any'."
+    )(command)
+
+
+def seed_flag(command: Command) -> Command:
+    return click.option(
+        "--seed",
+        type=click.IntRange(0, 2**32 - 1),
+        default=0,
+        show_default=True,
+        help="Fixes every random draw.",
+    )(command)
+
+
+def fdr_flag(command: Command) -> Command:
+    return click.option(
+        "--fdr",
+        type=click.FloatRange(0, 1),
+        default=0.05,
+        show_default=True,
+        help="The level for counts and verdicts.",
+    )(command)
+
+
+def out_flag(command: Command) -> Command:
+    return click.option(
+        "--out", metavar="FILE", help="Write a .csv or .xlsx file instead of printing."
+    )(command)
+
+
+def period_of(text: str) -> Period:
+    if text.lower() in ("any", "none"):
+        return None
+    return parse_period(re.split(r"(?<=\d)\s*(?:[-–,:]|\.\.|to|\s)\s*", text.strip()))
+
+
+def with_options(text: str) -> tuple[str, dict[str, str]]:
+    """'rain:mode=longitudinal,rise=0.1,0.9' as a name and its options."""
+    name, _, rest = text.partition(":")
+    parts = [part.partition("=") for part in re.split(r",(?=\w+=)", rest) if part]
+    if not all(equals for _, equals, _ in parts):
+        raise InputError(f"Write options as {name}:NAME=VALUE,NAME=VALUE, not '{text}'.")
+    return name.lower(), {key.replace("-", "_"): value for key, _, value in parts}
+
+
+def methods_of(texts: Sequence[str]) -> dict[str, dict[str, Any]]:
+    chosen = [with_options(text) for text in texts]
+    if len({lookup(name).name for name, _ in chosen}) < len(chosen):
+        raise InputError(f"Each method can run once per command: {listing(texts)}.")
+    return dict(chosen)
+
+
+def method_help() -> str:
+    return (
+        f"Repeat for several. Methods: {', '.join(METHODS)}. `rhythmlab methods` lists "
+        "their options."
+    )
+
+
+def project_of(file: str, flags: dict[str, Any], **settings: Any) -> Project:
+    """`flags` holds what `data_flags` collected."""
+    choices = {
+        name: list(value) if isinstance(value, tuple) else value
+        for name in FIELDS
+        if (value := flags[name])
+    }
+    steps = [{"step": name, **options} for name, options in map(with_options, flags["prepare"])]
+    source = load(sys.stdin.buffer if file == "-" else file)
+    project = Project(source, Settings(choices, steps, **settings))
+    project.sample_sheet = load(flags["samples"]) if flags["samples"] else None
+    return project

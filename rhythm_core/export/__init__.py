@@ -1,0 +1,1 @@
+"""Tables, figures, the report, the script and the project file."""

@@ -1,0 +1,106 @@
+"""A project's figures, for the report, as an archive, and as a PDF of fitted curves."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from .. import selection
+from ..dataset import group_columns
+from ..methods import lookup
+from ..plots import groups, overview, quality, series
+from ..plots.chart import Chart
+from ..plots.printed import to_image, to_pdf
+from ..project import Project
+from ..result import Result, examine, rows_of_series
+from .tables import file_name, to_csv, to_zip
+
+MOST_CURVES = 300
+_MOST_GROUPS = 8
+
+
+def lights(project: Project) -> series.Lights:
+    """When the lights go on and off, if the user asked for shading."""
+    view = project.settings.view
+    return (view.get("lights_on", 0.0), view.get("lights_off", 12.0)) if view.get("shade") else None
+
+
+def data_charts(project: Project) -> dict[str, Chart]:
+    data, period = project.prepared(), project.period
+    cycle = 24.0 if period is None else float(np.mean(period))
+    return project.remember(
+        "data charts",
+        (data, cycle),
+        lambda: {"design": quality.design_chart(data), **quality.quality_charts(data, cycle)},
+    )
+
+
+def result_charts(result: Result, fdr: float) -> dict[str, Chart]:
+    charts = {}
+    for group in list(group_columns(result.data))[:_MOST_GROUPS]:
+        rows = selection.block(result, group)
+        for name, chart in overview.overview(
+            result, rows, selection.rhythmic(result, rows, fdr)
+        ).items():
+            chart.title += f": {group}" if group else ""
+            charts[f"{group} {name}"] = chart
+    return charts
+
+
+def group_charts(project: Project) -> dict[str, Chart]:
+    charts, data = dict[str, Chart](), project.prepared()
+    if comparison := project.comparison():
+        charts |= groups.comparison_charts(comparison, np.arange(len(data.ids)))
+    if project.period_comparison() and data.series_groups:
+        names = list(dict.fromkeys(data.series_groups))[:_MOST_GROUPS]
+        charts["mean_traces"] = groups.mean_traces(data, names, lights(project))
+    return charts
+
+
+def curve_chart(result: Result, row: int, shading: series.Lights = None) -> Chart:
+    """One series in all its sample groups, titled with the figures of the given row."""
+    rows = rows_of_series(result, row % len(result.data.ids))[:_MOST_GROUPS]
+    chart = series.fit_chart(
+        [examine(result, r) for r in rows], series.value_label(result.data), shading
+    )
+    found = result.table.iloc[row]
+    if not np.isnan(found["period"]):
+        test = lookup(result.method).is_test
+        figure = f"q = {found['q']:.2g}" if test else f"{found['period']:.2f} h"
+        chart.title = (
+            f"{chart.title[:32]} ({found['group'] + ': ' if len(rows) > 1 else ''}{figure})"
+        )
+    return chart
+
+
+def top_rows(result: Result, count: int) -> list[int]:
+    """The best row of each of the best series."""
+    best: dict[int, int] = {}
+    for row in selection.ranked(result, np.arange(len(result.table))):
+        if len(best) == count:
+            break
+        best.setdefault(row % len(result.data.ids), int(row))
+    return list(best.values())
+
+
+def curves_pdf(result: Result, rows: Sequence[int], shading: series.Lights = None) -> bytes:
+    return to_pdf([curve_chart(result, row, shading) for row in rows[:MOST_CURVES]])
+
+
+def chart_file(chart: Chart, kind: str) -> bytes:
+    return to_csv(chart.table()) if kind == "csv" else to_image(chart, kind)
+
+
+def figures_zip(project: Project) -> bytes:
+    def charts() -> Iterator[tuple[str, dict[str, Chart]]]:
+        yield "data", data_charts(project)
+        for name, result in project.current().items():
+            best = curve_chart(result, top_rows(result, 1)[0], lights(project))
+            yield name, result_charts(result, project.settings.fdr) | {"top series": best}
+        yield "comparison", group_charts(project)
+
+    return to_zip(
+        (f"{folder}/{file_name(name)}.{kind}", chart_file(chart, kind))
+        for folder, some in charts()
+        for name, chart in some.items()
+        for kind in ("svg", "png", "csv")
+    )

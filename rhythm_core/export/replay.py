@@ -1,0 +1,39 @@
+"""Recompute a saved project from its input file, and see whether the results still hold."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..project import Project
+
+
+def differences(saved: pd.DataFrame, fresh: pd.DataFrame) -> list[str]:
+    """The columns that differ by more than rounding on another machine could explain."""
+    if len(saved) != len(fresh):
+        return [f"{len(saved):,} rows were saved, and {len(fresh):,} computed"]
+    found = []
+    for name in saved:
+        if name not in fresh:
+            same = np.zeros(len(saved), bool)
+        elif pd.api.types.is_numeric_dtype(saved[name]) and pd.api.types.is_numeric_dtype(
+            fresh[name]
+        ):
+            least = 0 if name in ("p", "q", "p_classic") else 1e-9
+            same = np.isclose(saved[name], fresh[name], rtol=1e-6, atol=least, equal_nan=True)
+        else:
+            same = saved[name].to_numpy(object) == fresh[name].to_numpy(object)
+        if not same.all():
+            found.append(f"{name} in {np.count_nonzero(~same):,} of {len(same):,} rows")
+    return found
+
+
+def replay(saved: Project) -> Iterator[tuple[str, list[str]]]:
+    """Each method's name with its differences; none means that the results agree."""
+    if not saved.results:
+        raise InputError("This project holds no results to compare. Open it and run a method.")
+    fresh = Project(saved.source, saved.settings)
+    fresh.sample_sheet = saved.sample_sheet
+    for name, result in saved.results.items():
+        yield name, differences(result.table, fresh.run(name).table)

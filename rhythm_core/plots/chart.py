@@ -1,0 +1,133 @@
+"""A figure as data, and the one visual language that all figures share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from ..stats import Array
+
+# Okabe and Ito's colours, without black and yellow, which vanish on a dark or a light page.
+COLOURS = ("#1f83c4", "#e07b00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8d75d6", "#a39328")
+GREY = "#8a8f98"
+SCALES = {
+    "sequential": ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725"),
+    "diverging": ("#2166ac", "#67a9cf", "#f0f0f0", "#ef8a62", "#b2182b"),
+    # Both ends meet, as 0 h and 24 h do, and no part is as pale or as dark as a page.
+    "cyclic": ("#7d3c98", "#2f6fc4", "#3fb8c4", "#c9c34a", "#e08a2e", "#c2473f", "#7d3c98"),
+}
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+@dataclass
+class Layer:
+    """One set of marks.
+
+    `z` holds a heatmap's cells (y × x), a band's upper edge, or values that colour the marks.
+    `members` lists, for each mark (heatmaps: each cell, row by row), the table rows behind it.
+    """
+
+    kind: Literal["points", "line", "band", "bars", "heat", "wedges"]
+    x: Array
+    y: Array
+    name: str = ""
+    colour: str = COLOURS[0]
+    z: Array | None = None
+    labels: Sequence[str] | None = None
+    members: Sequence[Array] | None = None
+    style: Literal["plain", "dashed", "crosses"] = "plain"
+    legend: bool = True
+
+
+@dataclass
+class Chart:
+    title: str
+    x_label: str
+    y_label: str
+    layers: list[Layer] = field(default_factory=list)
+    scale: str = "sequential"
+    z_label: str = ""
+    z_range: tuple[float, float] | None = None
+    x_range: tuple[float, float] | None = None
+    y_range: tuple[float, float] | None = None
+    x_step: float | None = None
+    x_names: Sequence[str] | None = None  # tick labels for x = 0, 1, …
+    y_names: Sequence[str] | None = None
+    log_x: bool = False
+    downwards: bool = False  # y grows down the page
+    shaded: Sequence[tuple[float, float]] = ()
+
+    @property
+    def polar(self) -> bool:
+        return any(layer.kind == "wedges" for layer in self.layers)
+
+    @property
+    def has_legend(self) -> bool:
+        return sum(bool(layer.name and layer.legend) for layer in self.layers) > 1
+
+    def log_ticks(self) -> list[float]:
+        """Round periods for a logarithmic axis."""
+        x = np.concatenate([layer.x for layer in self.layers])
+        ticks = [
+            0.1,
+            0.25,
+            0.5,
+            1,
+            2,
+            4,
+            6,
+            8,
+            12,
+            16,
+            24,
+            36,
+            48,
+            72,
+            120,
+            168,
+            336,
+            720,
+            2160,
+            8760,
+        ]
+        return [tick for tick in ticks if 0.99 * x.min() <= tick <= 1.01 * x.max()]
+
+    def table(self) -> pd.DataFrame:
+        """The numbers behind the figure, a row per mark."""
+        frames = []
+        for layer in self.layers:
+            x, y = np.meshgrid(layer.x, layer.y) if layer.kind == "heat" else (layer.x, layer.y)
+            columns: dict[str, object] = {"layer": layer.name or layer.kind, "mark": layer.kind}
+            for axis, values, names in (("x", x, self.x_names), ("y", y, self.y_names)):
+                columns[f"{axis}: {getattr(self, f'{axis}_label')}"] = np.ravel(values)
+                if names is not None:
+                    at = np.ravel(values).round().astype(int)
+                    columns[f"{axis} name"] = np.array(names, dtype=object)[at]
+            if layer.z is not None:
+                name = "upper edge" if layer.kind == "band" else self.z_label
+                columns[name] = layer.z.ravel()
+            if layer.labels is not None:
+                columns["label"] = list(layer.labels)
+            frames.append(pd.DataFrame(columns))
+        return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+
+
+def hour_step(span: float) -> float | None:
+    """Ticks that fall on the same hours of every day."""
+    return next((step for step in (4, 6, 12, 24, 48, 96) if 15 <= span <= 8 * step), None)
+
+
+def nights(times: Array, lights: tuple[float, float] | None) -> list[tuple[float, float]]:
+    """The dark spans, given the hours at which lights go on and off."""
+    first, last = float(times.min()), float(times.max())
+    if lights is None or last - first > 24 * 60:
+        return []
+    on, off = lights
+    starts = off + 24 * np.arange(first // 24 - 1, last // 24 + 1)
+    spans = [(max(start, first), min(start + (on - off) % 24, last)) for start in starts]
+    return [(start, stop) for start, stop in spans if stop > start]

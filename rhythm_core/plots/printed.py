@@ -1,0 +1,144 @@
+"""Charts as SVG, PNG and PDF files, drawn by Matplotlib so that no browser is needed."""
+
+import io
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.figure import Figure
+from matplotlib.ticker import MultipleLocator, NullLocator
+
+from .chart import SCALES, Chart, Layer
+
+_STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "text.parse_math": False,  # names with dollar signs stay names
+    "svg.fonttype": "none",  # text stays editable
+    "svg.hashsalt": "rhythmlab",
+    "pdf.fonttype": 42,
+}
+_lock = threading.Lock()
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    """Matplotlib's settings are global, and visitors export at the same time."""
+    with _lock, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def to_image(chart: Chart, kind: str, dpi: int = 300) -> bytes:
+    """`kind` is 'svg' or 'png'."""
+    with _styled():
+        figure = Figure(figsize=(6, 4), layout="constrained")
+        _draw(chart, figure.add_subplot(polar=chart.polar))
+        file = io.BytesIO()
+        figure.savefig(
+            file, format=kind, dpi=dpi, metadata={"Date": None} if kind == "svg" else None
+        )
+    return file.getvalue()
+
+
+def to_pdf(charts: Sequence[Chart]) -> bytes:
+    """Six charts to an A4 page."""
+    file = io.BytesIO()
+    with _styled(), PdfPages(file) as pages:
+        for start in range(0, len(charts), 6):
+            figure = Figure(figsize=(8.27, 11.69))
+            figure.subplots_adjust(0.1, 0.07, 0.96, 0.94, 0.3, 0.4)
+            for i, chart in enumerate(charts[start : start + 6]):
+                _draw(chart, figure.add_subplot(3, 2, i + 1, polar=chart.polar))
+            pages.savefig(figure)
+    return file.getvalue()
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+def _draw(chart: Chart, axes: Any) -> None:
+    handles = [_layer(chart, layer, axes, first=i == 0) for i, layer in enumerate(chart.layers)]
+    axes.set_title(_printable(chart.title), loc="center" if chart.polar else "left")
+    if chart.polar:
+        period = chart.x_range[1] if chart.x_range else 24
+        axes.set(theta_zero_location="N", theta_direction=-1, axisbelow=True)
+        axes.set_xticks(np.arange(6) * np.pi / 3, [f"{h:.3g} h" for h in np.arange(6) * period / 6])
+        axes.locator_params(axis="y", nbins=4)
+        return
+    axes.set(xlabel=chart.x_label, ylabel=chart.y_label, xlim=chart.x_range, ylim=chart.y_range)
+    for start, stop in chart.shaded:
+        axes.axvspan(start, stop, color="0.88", zorder=0, linewidth=0)
+    for axis, names, angle in ((axes.xaxis, chart.x_names, 45), (axes.yaxis, chart.y_names, 0)):
+        if names is not None:
+            at = range(0, len(names), 1 + len(names) // 31)
+            axis.set_ticks(at, [_printable(names[i][:30]) for i in at], rotation=angle, ha="right")
+    if chart.log_x:
+        axes.set_xscale("log")
+        axes.set_xticks(ticks := chart.log_ticks(), [f"{tick:g}" for tick in ticks])
+        axes.xaxis.set_minor_locator(NullLocator())
+    elif chart.x_step:
+        axes.xaxis.set_major_locator(MultipleLocator(chart.x_step))
+    if chart.downwards:
+        axes.invert_yaxis()
+    if chart.has_legend:
+        shown = {
+            layer.name: h
+            for layer, h in zip(chart.layers, handles, strict=True)
+            if layer.name and layer.legend
+        }
+        axes.legend(list(shown.values()), list(map(_printable, shown)), fontsize=8, framealpha=0.6)
+
+
+def _layer(chart: Chart, layer: Layer, axes: Any, first: bool) -> Any:
+    x, y, z = layer.x, layer.y, layer.z
+    scale = LinearSegmentedColormap.from_list("", SCALES[chart.scale])
+    norm = Normalize(*(chart.z_range or (None, None)))
+    if layer.kind == "line":
+        return axes.plot(
+            x, y, color=layer.colour, linestyle=":" if layer.style == "dashed" else "-"
+        )[0]
+    if layer.kind == "band":
+        return axes.fill_between(x, y, z, color=layer.colour, alpha=0.22, linewidth=0)
+    if layer.kind == "bars":
+        bars = [other for other in chart.layers if other.kind == "bars"]
+        place = next(i for i, other in enumerate(bars) if other is layer)
+        width = 0.92 * (np.diff(x).min() if len(x) > 1 else 1) / len(bars)
+        return axes.bar(x + (place - (len(bars) - 1) / 2) * width, y, width, color=layer.colour)
+    if layer.kind == "wedges":
+        turn = 2 * np.pi / (chart.x_range[1] if chart.x_range else 24)
+        return axes.bar(x * turn, y, 0.92 * 2 * np.pi / len(x), color=scale(norm(x)))
+    if layer.kind == "heat":
+        marks = axes.pcolormesh(_edges(x), _edges(y), z, cmap=scale, norm=norm, rasterized=True)
+    else:
+        colours = {"color": layer.colour} if z is None else {"c": z, "cmap": scale, "norm": norm}
+        size, shape = 16 if len(x) < 150 else 4, "X" if layer.style == "crosses" else "o"
+        marks = axes.scatter(
+            x,
+            y,
+            size * (3 if shape == "X" else 1),
+            marker=shape,
+            alpha=0.8,
+            linewidths=0,
+            rasterized=len(x) > 3000,
+            **colours,
+        )
+    if z is not None and first:
+        axes.figure.colorbar(marks, ax=axes, label=chart.z_label)
+    return marks
+
+
+def _edges(centres: Any) -> Any:
+    if len(centres) == 1:
+        return centres[0] + np.array([-0.5, 0.5])
+    middles = (centres[1:] + centres[:-1]) / 2
+    return np.r_[2 * centres[0] - middles[0], middles, 2 * centres[-1] - middles[-1]]

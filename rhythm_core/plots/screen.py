@@ -1,0 +1,156 @@
+"""Charts as interactive Plotly figures."""
+
+import html
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from .chart import SCALES, Chart, Layer
+
+_WEBGL_FROM = 1000
+
+
+def _plain(text: str) -> str:
+    """Plotly reads tags in any text, and formulas between dollar signs."""
+    return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "&#37;{")
+
+
+def to_plotly(chart: Chart, height: int = 340) -> go.Figure:
+    """Marks that stand for series carry [layer, mark] as custom data, for click handlers."""
+    traces = [trace for i, layer in enumerate(chart.layers) for trace in _traces(chart, layer, i)]
+    shading = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    layout: dict[str, Any] = {
+        "template": "none",
+        "title": {
+            "text": _plain(chart.title),
+            "font": {"size": 15},
+            "y": 1,
+            "yanchor": "top",
+            "pad": {"t": 8},
+        },
+        "height": height,
+        "margin": {
+            "l": 10,
+            "r": 10,
+            "t": 62 if chart.has_legend or chart.polar else 36,
+            "b": 25 if chart.polar else 10,
+        },
+        "showlegend": chart.has_legend,
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "maxheight": 32},
+        "hovermode": "closest",
+        "bargap": 0.08,
+        "shapes": [
+            shading | {"x0": a, "x1": b, "fillcolor": "rgba(128,128,128,0.2)", "line": {"width": 0}}
+            for a, b in chart.shaded
+        ],
+    }
+    if chart.polar:
+        period = chart.x_range[1] if chart.x_range else 24
+        ticks = {
+            "tickvals": np.arange(6) * 60,
+            "ticktext": [f"{h:.3g} h" for h in np.arange(6) * period / 6],
+        }
+        lines = {"gridcolor": "rgba(128,128,128,0.3)", "showline": False}
+        layout["polar"] = {
+            "bgcolor": "rgba(0,0,0,0)",
+            "angularaxis": {"rotation": 90, "direction": "clockwise", **ticks, **lines},
+            "radialaxis": {"nticks": 4, "angle": 60, "tickangle": 60, **lines},
+        }
+    else:
+        layout |= {"xaxis": _axis(chart, "x"), "yaxis": _axis(chart, "y")}
+    return go.Figure(traces, layout)
+
+
+def _axis(chart: Chart, which: str) -> dict[str, Any]:
+    axis = {
+        "title": {"text": _plain(getattr(chart, f"{which}_label"))},
+        "range": getattr(chart, f"{which}_range"),
+        "zeroline": False,
+        "automargin": True,
+    }
+    if (names := getattr(chart, f"{which}_names")) is not None:
+        at = range(0, len(names), 1 + len(names) // 41)
+        axis |= {"tickvals": list(at), "ticktext": [_plain(names[i][:30]) for i in at]}
+    if which == "y":
+        return axis | ({"autorange": "reversed"} if chart.downwards else {})
+    if chart.log_x:
+        return axis | {"type": "log", "tickvals": chart.log_ticks()}
+    return axis | ({"dtick": chart.x_step, "tick0": 0} if chart.x_step else {})
+
+
+def _traces(chart: Chart, layer: Layer, index: int) -> list[dict[str, Any]]:
+    x, y = (np.asarray(values, dtype=float) for values in (layer.x, layer.y))
+    low, high = chart.z_range or (None, None)
+    scale = {
+        "colorscale": list(SCALES[chart.scale]),
+        "colorbar": {"title": {"text": _plain(chart.z_label), "side": "right"}, "thickness": 12},
+    }
+    where = f"{_plain(chart.x_label)}: %{{x:.4g}}<br>{_plain(chart.y_label)}: %{{y:.4g}}"
+    trace: dict[str, Any] = {
+        "type": "scattergl" if len(x) >= _WEBGL_FROM else "scatter",
+        "x": x,
+        "y": y,
+        "name": _plain(layer.name),
+        "legendgroup": layer.name or None,
+        "showlegend": bool(layer.name and layer.legend),
+        "hovertemplate": ("%{text}<br>" if layer.labels else "") + where + "<extra></extra>",
+        "text": layer.labels and [_plain(label) for label in layer.labels],
+    }
+    if layer.members is not None:
+        marks = np.arange(len(layer.members))
+        trace["customdata"] = np.c_[np.full(len(marks), index), marks].tolist()
+    marker: dict[str, Any] = {"color": layer.colour}
+    if layer.z is not None and layer.kind in ("points", "wedges"):
+        marker = {"color": layer.z, "cmin": low, "cmax": high, **scale}
+        marker["showscale"] = layer.kind == "points" and index == 0
+
+    if layer.kind == "heat":
+        assert layer.z is not None
+        cells: dict[str, Any] = {
+            "type": "heatmap",
+            "x": x,
+            "y": y,
+            "z": layer.z.astype(np.float32),
+            **scale,
+        }
+        hover = f"{where}<br>{_plain(chart.z_label)}: %{{z:.3g}}<extra></extra>"
+        cells |= {"zmin": low, "zmax": high, "hovertemplate": hover, "hoverongaps": False}
+        if layer.members is None:
+            return [cells]
+        # Heatmap cells cannot be selected, so an invisible point lies on each.
+        grid = dict(
+            zip("xy", (axis.ravel().astype(np.float32) for axis in np.meshgrid(x, y)), strict=True)
+        )
+        kind = "scattergl" if layer.z.size >= _WEBGL_FROM else "scatter"
+        targets = (
+            trace | grid | {"type": kind, "mode": "markers", "marker": {"opacity": 0, "size": 14}}
+        )
+        hidden = {"marker": {"opacity": 0}}
+        return [
+            cells | {"hoverinfo": "skip", "hovertemplate": None},
+            targets | {"selected": hidden, "unselected": hidden},
+        ]
+    if layer.kind == "wedges":
+        period = chart.x_range[1] if chart.x_range else 24
+        del trace["x"], trace["y"]
+        polar = {"type": "barpolar", "r": y, "theta": x / period * 360, "marker": marker}
+        return [trace | polar | {"hovertemplate": "%{text}<extra></extra>"}]
+    if layer.kind == "bars":
+        return [trace | {"type": "bar", "marker": marker}]
+    if layer.kind == "band":
+        assert layer.z is not None
+        outline = {"x": np.r_[x, x[::-1]], "y": np.r_[y, layer.z[::-1]], "type": "scatter"}
+        fill = {"fill": "toself", "fillcolor": layer.colour, "opacity": 0.22, "hoverinfo": "skip"}
+        return [trace | outline | fill | {"mode": "none", "hovertemplate": None}]
+    if layer.kind == "line":
+        line = {
+            "color": layer.colour,
+            "width": 2,
+            "dash": "dot" if layer.style == "dashed" else None,
+        }
+        return [trace | {"mode": "lines", "line": line}]
+    marker |= {"size": 7 if len(x) < 150 else 4, "opacity": 0.8}
+    if layer.style == "crosses":
+        marker |= {"symbol": "x", "size": 10 if len(x) < 50 else 5}
+    return [trace | {"mode": "markers", "marker": marker}]

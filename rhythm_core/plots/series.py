@@ -1,0 +1,177 @@
+"""Figures of single series: points with their fit, periodogram, score map and actogram."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..dataset import Dataset, distinct_labels, group_columns
+from ..result import Series
+from ..stats import Array, rows
+from ..stats.smoothing import savitzky_golay
+from .chart import COLOURS, GREY, Chart, Layer, colour, hour_step, nights
+
+TIME = "Time (h)"
+Lights = tuple[float, float] | None
+_MOST_POINTS = 4000
+
+
+def value_label(data: Dataset) -> str:
+    """The units analysed, as far as the preparation steps tell."""
+    label = "Value"
+    for step in data.steps:
+        if step["step"] == "normalize":
+            label = "CPM" if step["by"] == "cpm" else "Normalised value"
+        label = {
+            "log": f"log2 {label.replace('Value', 'value')}",
+            "detrend": f"{label}, detrended",
+            "envelope": "Relative value",
+            "zscore": "z-score",
+        }.get(step["step"], label)
+    return label
+
+
+def time_chart(title: str, y_label: str, times: Array, lights: Lights = None) -> Chart:
+    return Chart(
+        title, TIME, y_label, x_step=hour_step(np.ptp(times)), shaded=nights(times, lights)
+    )
+
+
+def points(times: Array, values: Array, name: str, tint: str) -> Layer:
+    """Measured points; very long recordings are thinned for drawing."""
+    every = 1 + len(times) // _MOST_POINTS
+    return Layer("points", times[::every], values[::every], name, tint)
+
+
+def curve_times(times: Array, period: float) -> Array:
+    return np.linspace(
+        times.min(), times.max(), int(np.clip(60 * np.ptp(times) / period, 200, 990))
+    )
+
+
+def _names(shown: Sequence[Series]) -> list[str]:
+    several_ids = len({series.row["id"] for series in shown}) > 1
+    several_groups = len({series.row["group"] for series in shown}) > 1
+    return distinct_labels(
+        [
+            " ".join(
+                [s.row["id"]] * (several_ids or not several_groups)
+                + [s.row["group"]] * several_groups
+            )
+            for s in shown
+        ]
+    )
+
+
+def fit_chart(
+    shown: Sequence[Series],
+    y_label: str,
+    lights: Lights = None,
+    scaled: bool = False,
+    smooth: bool = False,
+) -> Chart:
+    """Points and fitted oscillations. `scaled` overlays series of different levels as z-scores."""
+    title = ", ".join(dict.fromkeys(series.row["id"] for series in shown))
+    times = np.concatenate([series.times for series in shown])
+    chart = time_chart(title[:70], "z-score" if scaled else y_label, times, lights)
+    for k, (series, name) in enumerate(zip(shown, _names(shown), strict=True)):
+        y, detail = series.values, series.detail
+        level, unit = (rows.mean(y), rows.sd(y) or 1) if scaled else (0, 1)
+        chart.layers.append(points(series.times, (y - level) / unit, name, colour(k)))
+        if smooth:
+            at, smoothed = savitzky_golay(
+                series.times, (y - level) / unit, np.nan_to_num(series.row["period"]) / 2
+            )
+            chart.layers.append(
+                Layer("line", at, smoothed, name, colour(k), style="dashed", legend=False)
+            )
+        if detail is None:
+            continue
+        at = curve_times(series.times, series.row["period"])
+        fitted = (detail.curve(at) - level) / unit
+        chart.layers.append(Layer("line", at, fitted, name, colour(k), legend=False))
+        if detail.weights is not None and (low := detail.weights < 0.5).any():
+            crossed = Layer(
+                "points", series.times[low], (y[low] - level) / unit, "down-weighted", COLOURS[5]
+            )
+            crossed.style, crossed.legend = (
+                "crosses",
+                all(x.name != crossed.name for x in chart.layers),
+            )
+            chart.layers.append(crossed)
+    return chart
+
+
+def spectrum_chart(shown: Sequence[Series]) -> Chart:
+    chart = Chart("Periodogram", "Period (h)", "Power", log_x=True)
+    for k, (series, name) in enumerate(zip(shown, _names(shown), strict=True)):
+        if series.detail:
+            chart.title, periods, power = series.detail.spectrum
+            chart.layers.append(Layer("line", periods, power, name, colour(k)))
+            if len(periods) < 40:
+                chart.layers.append(Layer("points", periods, power, name, colour(k), legend=False))
+    if chart.title.startswith("Lomb"):
+        chart.y_label = "Share of variance"
+    return chart
+
+
+def score_chart(series: Series) -> Chart | None:
+    if series.detail is None or (scores := series.detail.score_map) is None:
+        return None
+    best = [np.array([series.row[name]]) for name in ("phase", "asymmetry")]
+    reach = float(np.nanmax(np.abs(scores.scores)))
+    return Chart(
+        "Score by phase and asymmetry",
+        "Peak time (h)",
+        "Peak to trough (h)",
+        [
+            Layer("heat", scores.phases, scores.asymmetries, z=scores.scores),
+            Layer("points", best[0], best[1], "best", "#111111", style="crosses"),
+        ],
+        scale="diverging",
+        z_label=scores.name,
+        z_range=(-reach, reach),
+        x_step=hour_step(series.row["period"]),
+    )
+
+
+def suits_actogram(series: Series) -> bool:
+    span = np.ptp(series.times)
+    return bool(span >= 48 and len(np.unique(series.times)) >= max(span / 3, 48))
+
+
+def actogram(series: Series, day: float = 24) -> Chart:
+    """Each line shows two days, and the next line starts with the second of them."""
+    step = np.median(np.diff(np.unique(series.times)))
+    per_day = int(np.clip(round(day / step), 4, 96))
+    first = np.floor(series.times.min() / day) * day
+    slot = np.floor((series.times - first) / day * per_day + 1e-6).astype(int)
+    days = slot.max() // per_day + 1
+    means = rows.group_means(series.values[None], slot, (days + 1) * per_day).reshape(-1, per_day)
+    hours = (np.arange(2 * per_day) + 0.5) * day / per_day
+    cells = Layer("heat", hours, np.arange(days) + 1.0, z=np.hstack([means[:-1], means[1:]]))
+    known = means[~np.isnan(means)]
+    limits = np.percentile(known, [1, 99]) if len(known) else (0, 1)
+    return Chart(
+        f"Actogram of {series.row['id']}"[:70],
+        f"Hours of a {day:.4g} h day, double-plotted",
+        "Day",
+        [cells],
+        z_label="Value",
+        z_range=(limits[0], limits[1]),
+        x_step=hour_step(2 * day),
+        downwards=True,
+    )
+
+
+def raw_chart(data: Dataset, series: int, title: str) -> Chart:
+    """One series of a Dataset as it stands, a colour per sample group."""
+    chart = time_chart(title, value_label(data), data.times)
+    for k, (name, columns) in enumerate(group_columns(data).items()):
+        chart.layers.append(
+            points(data.times[columns], data.values[series, columns], name, colour(k))
+        )
+    return chart
+
+
+def truth_layer(times: Array, values: Array) -> Layer:
+    return Layer("line", times, values, "true rhythm", GREY, style="dashed")

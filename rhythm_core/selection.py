@@ -1,0 +1,123 @@
+"""Pick and rank the rows of a result table."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from .dataset import Dataset, group_columns
+from .methods import lookup
+from .result import Result
+from .stats import Array
+
+
+def block(result: Result, group: str | None) -> Array:
+    """The rows of one sample group: of the first, if `group` is not one of them."""
+    names, count = list(group_columns(result.data)), len(result.data.ids)
+    return np.arange(count) + count * (names.index(group) if group in names else 0)
+
+
+def ranked(result: Result, rows: Array) -> Array:
+    """Best first: by p for tests. Period estimates keep their order, with skipped rows last."""
+    table = result.table
+    key = table["p"] if lookup(result.method).is_test else table["period"].isna()
+    return rows[np.argsort(key.to_numpy()[rows], kind="stable")]
+
+
+def rhythmic(result: Result, rows: Array, fdr: float) -> Array:
+    """The rows called rhythmic; for a period estimator, all that have a period."""
+    table = result.table
+    called = table["q"] <= fdr if lookup(result.method).is_test else table["period"].notna()
+    return rows[called.to_numpy()[rows]]
+
+
+def counts(result: Result, fdr: float) -> pd.DataFrame:
+    """A summary line per group."""
+    table, method = result.table, lookup(result.method)
+    return (
+        table.assign(
+            method=method.title,
+            called=(table["q"] <= fdr).astype("Int64") if method.is_test else pd.NA,
+        )
+        .groupby(["method", "group"], sort=False)
+        .agg(
+            series=("id", "size"),
+            analysed=("period", "count"),
+            rhythmic=("called", lambda c: c.sum(min_count=1)),
+            period=("period", "median"),
+        )
+        .rename(columns={"rhythmic": f"q ≤ {fdr:g}", "period": "median period (h)"})
+        .reset_index()
+    )
+
+
+class NameIndex:
+    """Finds series by their ids and text annotations, in any letter case."""
+
+    def __init__(self, data: Dataset) -> None:
+        texts = data.annotations.select_dtypes(exclude="number")
+        self._columns = [
+            pd.Series(column, dtype="string[pyarrow]").fillna("").str.lower()
+            for column in (data.ids, *(texts[name].to_numpy() for name in texts))
+        ]
+
+    def containing(self, text: str) -> Array:
+        found = [c.str.contains(text.strip().lower(), regex=False) for c in self._columns]
+        return np.any([column.to_numpy(bool) for column in found], axis=0)
+
+    def named(self, names: Sequence[str]) -> tuple[Array, list[str]]:
+        """The series with one of these names, and the names that no series has.
+
+        An Ensembl id matches with or without its version.
+        """
+        wanted = {name.lower() for name in names}
+        columns = [
+            *self._columns,
+            self._columns[0].str.replace(r"^(ens\w+)\.\d+$", r"\1", regex=True),
+        ]
+        hits = [column.isin(wanted).to_numpy(bool) for column in columns]
+        seen = {name for column, hit in zip(columns, hits, strict=True) for name in column[hit]}
+        return np.any(hits, axis=0), [name for name in names if name.lower() not in seen]
+
+
+def split_names(text: str) -> list[str]:
+    """Names from a pasted list. Spaces separate them only when nothing else does."""
+    marks = r"[,;\t\r\n]+" if re.search(r"[,;\t\n]", text.strip()) else r"\s+"
+    return [name.strip() for name in re.split(marks, text) if name.strip()]
+
+
+@dataclass(frozen=True)
+class Filter:
+    search: str = ""
+    names: str = ""
+    most_q: float | None = None
+    least_amplitude: float | None = None
+    peak_from: float | None = None
+    peak_to: float | None = None  # below `peak_from`, the window runs through time 0
+
+    def apply(self, table: pd.DataFrame, rows: Array, index: NameIndex) -> Array:
+        """The rows that pass, in their order, but with an exact match of the search first."""
+        keep = np.ones(len(rows), bool)
+        if self.most_q is not None:
+            keep &= table["q"].to_numpy()[rows] <= self.most_q
+        if self.least_amplitude is not None:
+            keep &= table["amplitude"].to_numpy()[rows] >= self.least_amplitude
+        if self.peak_from is not None or self.peak_to is not None:
+            peak = table["acrophase"].to_numpy()[rows]
+            start, stop = self.peak_from or 0, np.inf if self.peak_to is None else self.peak_to
+            keep &= (
+                (peak >= start) & (peak <= stop)
+                if start <= stop
+                else (peak >= start) | (peak <= stop)
+            )
+        if names := split_names(self.names):
+            listed = index.named(names)[0]
+            keep &= listed[rows % len(listed)]
+        rows = rows[keep]
+        if self.search.strip():
+            found, exact = index.containing(self.search), index.named([self.search.strip()])[0]
+            rows = rows[found[rows % len(found)]]
+            rows = rows[np.argsort(~exact[rows % len(found)], kind="stable")]
+        return rows
