@@ -19,7 +19,7 @@ def main() -> None:
     page = st.navigation([flow.page(name) for name in flow.PAGES], position="top")
     st.set_page_config(page_title=f"{page.title} · RhythmLab")
     # Streamlit's default margins would leave a laptop's screen a third empty.
-    st.html("<style>.block-container {padding: 3.6rem 2.2rem 3rem}</style>")
+    st.html("<style>.block-container {padding: 4.1rem 2.2rem 3rem}</style>")
     workspace = session.enter()
     try:
         page.run()

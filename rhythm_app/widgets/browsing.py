@@ -246,7 +246,9 @@ def details(result: Result, rows: Array, fdr: float, tests: list[Result]) -> Non
         "shown", (result, drawn), lambda: [examine(result, row) for row in drawn]
     )
     first = shown[drawn.index(chosen[0])]
-    st.markdown(_facts(first, _with_test(result, tests)["q"].iloc[chosen[0]], fdr))
+    q = _with_test(result, tests)["q"]
+    facts = [_facts(series, q.iloc[row], fdr) for series, row in zip(shown, drawn, strict=True)]
+    st.markdown("  \n".join(f":small[{line}]" for line in facts))
     label = plots.value_label(result.data)
     charts.show(
         plots.fit_chart(shown, label, figures.lights(project), scaled and len(chosen) > 1, smooth),

@@ -34,7 +34,7 @@ _verdicts = st.cache_data(max_entries=200, show_spinner=False)(
 
 
 def experiment() -> Experiment:
-    defaults = {field.name: field.default for field in fields(Experiment)}
+    defaults = {field.name: field.default for field in fields(Experiment)} | {"noise": 0.9}
     with st.container(gap="xxsmall"):
         chosen: dict[str, Any] = {
             "waveform": controls.kept(

@@ -23,7 +23,9 @@ def column_settings(table: pd.DataFrame, meanings: Mapping[str, str]) -> dict[st
         if pd.api.types.is_float_dtype(table[name]) and name in meanings:
             is_p = bool({"p", "q"} & set(name.split("_")))
             settings[name] = st.column_config.NumberColumn(
-                help=meaning, format="%.2g" if is_p else "%.4g", width=max(72, 8 * len(name) + 12)
+                help=meaning,
+                format="%.2g" if is_p else "%.4g",
+                width=max(84 if is_p else 72, 8 * len(name) + 12),
             )
         else:
             settings[name] = st.column_config.Column(help=meaning, pinned=name == "id")
@@ -68,7 +70,7 @@ def ranking(
 
     st.dataframe(
         table,
-        height=height,
+        height=min(height, 33 * len(table) + 36),
         hide_index=True,
         column_config=column_settings(table, meanings),
         key=key,

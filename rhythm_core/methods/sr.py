@@ -73,9 +73,9 @@ def _detail(y: Array, row: Row, job: Job) -> Detail:
     power = resampler.periodogram(traces.detrended(means, job))[0]
     others = resampler.other_peaks(power, row["period"], job.options["peaks"] - 1)
     model = _oscillation(means[0], job, [row["period"], *others])
-    table, width = traces.components(model), 1 / job.design.duration
+    table, width = traces.components(model), 0.5 / job.design.duration
     limits = [
-        resampler.estimate(power, 1 / (f + width), 1 / max(f - width, f / 2))[1:]
+        resampler.estimate(power, 1 / (f + width), 1 / (f - width))[1:]
         for f in model.frequencies[1:]
     ]
     table[["period_low", "period_high"]] = [(row["period_low"], row["period_high"]), *limits]

@@ -16,7 +16,7 @@ SCALES = {
     "sequential": ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725"),
     "diverging": ("#2166ac", "#67a9cf", "#f0f0f0", "#ef8a62", "#b2182b"),
     # Both ends meet, as 0 h and 24 h do, and no part is as pale or as dark as a page.
-    "cyclic": ("#7d3c98", "#2f6fc4", "#3fb8c4", "#c9c34a", "#e08a2e", "#c2473f", "#7d3c98"),
+    "cyclic": ("#5e3c99", "#2f6fc4", "#92c5de", "#e0c98a", "#e08214", "#a04a52", "#5e3c99"),
 }
 
 
@@ -131,3 +131,10 @@ def nights(times: Array, lights: tuple[float, float] | None) -> list[tuple[float
     starts = off + 24 * np.arange(first // 24 - 1, last // 24 + 1)
     spans = [(max(start, first), min(start + (on - off) % 24, last)) for start in starts]
     return [(start, stop) for start, stop in spans if stop > start]
+
+
+def cell_edges(centres: Array) -> Array:
+    if len(centres) == 1:
+        return centres[0] + np.array([-0.5, 0.5])
+    middles = (centres[1:] + centres[:-1]) / 2
+    return np.r_[2 * centres[0] - middles[0], middles, 2 * centres[-1] - middles[-1]]

@@ -67,13 +67,14 @@ def comparison_charts(
     shown = table["verdict"].isin([verdict] if verdict else VERDICTS[:3]).to_numpy()
     if shown.any():
         peak = np.where(table["verdict"] == "gained", table["phase_b"], table["phase_a"])
-        order = at[shown][np.argsort(peak[shown], kind="stable")]
+        order = at[shown][np.lexsort([peak[shown], table["verdict"].to_numpy(str)[shown]])]
+        data, columns = comparison.data, group_columns(comparison.data)
+        values = data.values[order % len(data.ids)]
+        spread = np.fmax(*(rows.sd(values[:, columns[table[f"group_{s}"].iloc[0]]]) for s in "ab"))
         for side in "ab":
             name = table[f"group_{side}"].iloc[0]
-            title = f"{name}: {verdict or 'gained, lost or changed'}"
-            charts[f"heatmap_{side}"] = heatmap(
-                comparison.data, group_columns(comparison.data)[name], order, title
-            )
+            title = f"{name}: {verdict or 'changed, then gained, then lost'}"
+            charts[f"heatmap_{side}"] = heatmap(data, columns[name], order, title, spread)
     return charts
 
 

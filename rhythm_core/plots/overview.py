@@ -22,26 +22,24 @@ def scatter(x: Array, y: Array, at: Array, ids: Array, name: str, tint: str) -> 
     )
 
 
-def heatmap(data: Dataset, columns: Array, at: Array, title: str) -> Chart:
-    """Z-scores over time of the table rows `at`, top to bottom. Neighbours share a band."""
+def heatmap(
+    data: Dataset, columns: Array, at: Array, title: str, spread: Array | None = None
+) -> Chart:
+    """Z-scores over time of the table rows `at`, top to bottom. Neighbours share a band.
+
+    `spread` replaces each row's own standard deviation, so that a flat group looks flat.
+    """
     design, series = Design(data.times[columns]), at % len(data.ids)
     slot = (
         np.arange(len(design.points)) * min(len(design.points), _MOST_COLUMNS) // len(design.points)
     )
     slots = slot[-1] + 1
     bands = np.array_split(np.arange(len(at)), min(len(at), _MOST_BANDS))
-    cells = np.array(
-        [
-            rows.mean(
-                rows.standardised(
-                    rows.group_means(
-                        data.values[series[band]][:, columns], slot[design.point_of], slots
-                    )
-                ).T
-            )
-            for band in bands
-        ]
+    means = rows.group_means(data.values[np.ix_(series, columns)], slot[design.point_of], slots)
+    scores = rows.divide(
+        rows.centred(means), (rows.sd(means) if spread is None else spread)[:, None], 0.0
     )
+    cells = np.array([rows.mean(scores[band].T) for band in bands])
     times = rows.group_means(design.points[None], slot, slots)[0]
     names = [
         data.ids[series[b[0]]] + (f" and {len(b) - 1} more" if len(b) > 1 else "") for b in bands
@@ -190,6 +188,6 @@ def overview(result: Result, among: Array, chosen: Array) -> dict[str, Chart]:
             charts["periods"] = period_chart(result, chosen)
         if "relative_error" in table:
             charts["errors"] = error_chart(result, chosen)
-    if lookup(result.method).is_test:
+    if lookup(result.method).is_test and len(among) >= 20:
         charts["p_values"] = p_histogram(result, among)
     return charts

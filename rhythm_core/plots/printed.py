@@ -14,7 +14,7 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MultipleLocator, NullLocator
 
-from .chart import SCALES, Chart, Layer
+from .chart import SCALES, Chart, Layer, cell_edges
 
 _STYLE: Any = {
     "font.size": 9,
@@ -118,7 +118,9 @@ def _layer(chart: Chart, layer: Layer, axes: Any, first: bool) -> Any:
         turn = 2 * np.pi / (chart.x_range[1] if chart.x_range else 24)
         return axes.bar(x * turn, y, 0.92 * 2 * np.pi / len(x), color=scale(norm(x)))
     if layer.kind == "heat":
-        marks = axes.pcolormesh(_edges(x), _edges(y), z, cmap=scale, norm=norm, rasterized=True)
+        marks = axes.pcolormesh(
+            cell_edges(x), cell_edges(y), z, cmap=scale, norm=norm, rasterized=True
+        )
     else:
         colours = {"color": layer.colour} if z is None else {"c": z, "cmap": scale, "norm": norm}
         size, shape = 16 if len(x) < 150 else 4, "X" if layer.style == "crosses" else "o"
@@ -135,10 +137,3 @@ def _layer(chart: Chart, layer: Layer, axes: Any, first: bool) -> Any:
     if z is not None and first:
         axes.figure.colorbar(marks, ax=axes, label=chart.z_label)
     return marks
-
-
-def _edges(centres: Any) -> Any:
-    if len(centres) == 1:
-        return centres[0] + np.array([-0.5, 0.5])
-    middles = (centres[1:] + centres[:-1]) / 2
-    return np.r_[2 * centres[0] - middles[0], middles, 2 * centres[-1] - middles[-1]]

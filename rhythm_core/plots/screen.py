@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from .chart import SCALES, Chart, Layer
+from .chart import SCALES, Chart, Layer, cell_edges
 
 _WEBGL_FROM = 1000
 
@@ -20,6 +20,8 @@ def to_plotly(chart: Chart, height: int = 340) -> go.Figure:
     """Marks that stand for series carry [layer, mark] as custom data, for click handlers."""
     traces = [trace for i, layer in enumerate(chart.layers) for trace in _traces(chart, layer, i)]
     shading = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    named = sum(len(layer.name) + 9 for layer in chart.layers if layer.name and layer.legend)
+    legend_lines = min(1 + named // 70, 3) if chart.has_legend else 0
     layout: dict[str, Any] = {
         "template": "none",
         "title": {
@@ -33,11 +35,11 @@ def to_plotly(chart: Chart, height: int = 340) -> go.Figure:
         "margin": {
             "l": 10,
             "r": 10,
-            "t": 62 if chart.has_legend or chart.polar else 36,
+            "t": 36 + 24 * max(legend_lines, chart.polar),
             "b": 25 if chart.polar else 10,
         },
         "showlegend": chart.has_legend,
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "maxheight": 32},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
         "hovermode": "closest",
         "bargap": 0.08,
         "shapes": [
@@ -72,8 +74,11 @@ def _axis(chart: Chart, which: str) -> dict[str, Any]:
     if (names := getattr(chart, f"{which}_names")) is not None:
         at = range(0, len(names), 1 + len(names) // 41)
         axis |= {"tickvals": list(at), "ticktext": [_plain(names[i][:30]) for i in at]}
+    if chart.layers and chart.layers[0].kind == "heat":
+        ends = list(cell_edges(getattr(chart.layers[0], which))[[0, -1]])
+        axis |= {"range": ends[:: -1 if which == "y" and chart.downwards else 1], "showgrid": False}
     if which == "y":
-        return axis | ({"autorange": "reversed"} if chart.downwards else {})
+        return axis
     if chart.log_x:
         return axis | {"type": "log", "tickvals": chart.log_ticks()}
     return axis | ({"dtick": chart.x_step, "tick0": 0} if chart.x_step else {})

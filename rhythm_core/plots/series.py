@@ -43,8 +43,11 @@ def points(times: Array, values: Array, name: str, tint: str) -> Layer:
 
 
 def curve_times(times: Array, period: float) -> Array:
+    """At least one whole cycle, so that the peak is always on the page."""
     return np.linspace(
-        times.min(), times.max(), int(np.clip(60 * np.ptp(times) / period, 200, 990))
+        times.min(),
+        max(times.max(), times.min() + period),
+        int(np.clip(60 * np.ptp(times) / period, 200, 990)),
     )
 
 

@@ -46,7 +46,8 @@ def _floats(cells: pa.Array) -> Array:
 def classify(cells: pa.Array, decimal: str | None, separator: str | None) -> Cells:
     """Each trimmed cell's kind and value. `separator` is None for a workbook."""
     kinds, numbers = np.full(len(cells), BLANK, np.int8), np.full(len(cells), np.nan)
-    plain = _matches(cells, _PLAIN)
+    plain = pc.ascii_is_decimal(cells).to_numpy(zero_copy_only=False)  # far quicker, for counts
+    plain[~plain] = _matches(cells.filter(~plain), _PLAIN)
     plain_cells = cells.filter(plain)
     kinds[plain], numbers[plain] = NUMBER, _floats(plain_cells)
     rest = np.flatnonzero(~plain & (pc.binary_length(cells).to_numpy() > 0))

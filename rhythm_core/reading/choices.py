@@ -1,6 +1,7 @@
 """Everything a user can settle about a file: the keywords of `read`, and the flags."""
 
 import dataclasses
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -55,7 +56,10 @@ class Choices:
     time_unit: str | None = _choice(
         "The unit of times that state none.", "choice", choices=tuple(HOURS_PER)
     )
-    time_zero: str | None = _choice("For timestamps: '2024-03-01 08:00', '08:00' or 'midnight'.")
+    time_zero: str | None = _choice(
+        "An hour of the file's own axis or, for timestamps, '2024-03-01 08:00', '08:00' or "
+        "'midnight'."
+    )
     day_first: bool | None = _choice("Whether 03/04/24 is the 3rd of April.", "bool")
     dot_suffix: str | None = _choice(
         "What the .1 of CT2.1 is.", "choice", choices=("replicate", "decimal")
@@ -65,6 +69,20 @@ class Choices:
     )
     groups: list[str] | None = _choice("One group per sample, in file order, or 'none'.", "list")
     series_groups: list[str] | None = _choice("One group per series, or 'none'.", "list")
+
+    @property
+    def zero_hour(self) -> float | None:
+        """`time_zero`, if it is a number of hours."""
+        return (
+            float(self.time_zero or "")
+            if re.fullmatch(r"\s*-?\d+(\.\d+)?\s*", self.time_zero or "")
+            else None
+        )
+
+    @property
+    def zero_moment(self) -> str | None:
+        """`time_zero`, if it is a date or a time of day."""
+        return self.time_zero if self.zero_hour is None else None
 
 
 FIELDS = {field.name: field.metadata for field in dataclasses.fields(Choices)}

@@ -83,7 +83,7 @@ def moments(texts: Sequence[str], choices: Choices) -> Array:
         )
     day_first, days = next(iter(readings.items()))
     hours = 24 * elapsed[0] + within
-    return (hours - _zero(hours, np.nanmin(days), day_first, choices.time_zero)).round(9)
+    return (hours - _zero(hours, np.nanmin(days), day_first, choices.zero_moment)).round(9)
 
 
 def _zero(hours: Array, first_day: float, day_first: bool, choice: str | None) -> float:
@@ -119,8 +119,8 @@ def _clock_times(hours: Array, choices: Choices) -> Array:
             )
         if choices.restart == "next_day":
             hours[known] += 24 * np.r_[0, np.cumsum(falls)]
-    if choices.time_zero and known.any():
-        hours -= _zero(hours, np.nan, True, choices.time_zero)
+    if choices.zero_moment and known.any():
+        hours -= _zero(hours, np.nan, True, choices.zero_moment)
     return hours
 
 

@@ -4,6 +4,7 @@ import copy
 import itertools
 import re
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -22,7 +23,7 @@ class Grid:
 
     def __init__(
         self,
-        rows: Iterable[list[str]],
+        rows: "Ragged",
         *,
         decimal: str | None,
         separator: str | None = None,
@@ -73,24 +74,40 @@ class Grid:
         )
 
 
-def _rectangle(rows: Iterable[list[str]]) -> tuple[pa.Array, tuple[int, int]]:
-    """Pad ragged rows with blanks, keeping few Python strings alive at a time."""
+class Ragged(NamedTuple):
+    """Rows of cells, end to end."""
+
+    cells: pa.Array
+    lengths: Array
+
+
+def check_shape(height: int, width: int) -> None:
+    limits.check(width, limits.MOST_COLUMNS, "the table has over {} columns")
+    limits.check_cells(height * width)
+
+
+def collect(rows: Iterable[list[str]]) -> Ragged:
+    """Gather rows, keeping few Python strings alive at a time."""
     lengths: list[int] = []
-    parts, width, remaining = [], 1, iter(rows)
-    while block := list(itertools.islice(remaining, 500 if width > 1 else 1)):
+    parts, width, remaining = [pa.array([], pa.large_string())], 0, iter(rows)
+    while block := list(itertools.islice(remaining, 500 if lengths else 1)):
         lengths += map(len, block)
-        width = max(width, 2, *lengths[-len(block) :])
-        limits.check(width, limits.MOST_COLUMNS, "the table has over {} columns")
-        limits.check_cells(len(lengths) * width)
+        width = max(width, *lengths[-len(block) :])
+        check_shape(len(lengths), width)
         parts.append(pa.array(list(itertools.chain.from_iterable(block)), pa.large_string()))
-    cells = pc.utf8_trim(pa.concat_arrays([*parts, pa.array([""], pa.large_string())]), _PADDING)
-    shape = (len(lengths), width)
-    if len(cells) - 1 == shape[0] * width:
-        return cells[:-1], shape
-    present = np.arange(width) < np.array(lengths)[:, None]
-    at = np.full(shape, len(cells) - 1, np.int32)
-    at[present] = np.arange(len(cells) - 1, dtype=np.int32)
-    return cells.take(at.ravel()), shape
+    return Ragged(pa.concat_arrays(parts), np.array(lengths, dtype=int))
+
+
+def _rectangle(rows: Ragged) -> tuple[pa.Array, tuple[int, int]]:
+    """Trim the cells, and pad short rows with blanks."""
+    shape = (len(rows.lengths), int(rows.lengths.max(initial=2)))
+    check_shape(*shape)
+    cells = pc.utf8_trim(rows.cells, _PADDING)
+    if len(cells) == shape[0] * shape[1]:
+        return cells, shape
+    at = np.full(shape, len(cells), np.int32)
+    at[np.arange(shape[1]) < rows.lengths[:, None]] = np.arange(len(cells), dtype=np.int32)
+    return pa.concat_arrays([cells, pa.array([""], pa.large_string())]).take(at.ravel()), shape
 
 
 def column_letters(column: int) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 from ..dataset import Dataset
 from ..errors import InputError, Question, listing
 from . import instruments, table, timing
-from .cells import NUMBER
+from .cells import MOMENT, NUMBER
 from .choices import Choices, parse_choices
 from .grid import Grid
 from .instruments.base import Instrument
@@ -58,7 +58,18 @@ class Reading:
 
     def dataset(self, choices: Choices, sample_sheet: Source | None = None) -> Dataset:
         """The table with the times and groups that `choices` or a sample sheet declare."""
-        found = self.table
+        found, kinds = self.table, self.grid.kinds
+        stamps = (
+            kinds[self.layout.rows[0]]
+            if self.layout.kind != "rows"
+            else kinds[self.layout.header or 0]
+        )
+        timed_by = self.layout.having("data" if self.layout.kind == "rows" else "time")
+        if choices.zero_moment and sample_sheet is None and MOMENT not in stamps[timed_by]:
+            raise InputError(
+                f"Time zero is '{choices.time_zero}', but the times are not timestamps. Give "
+                "it as a number of hours."
+            )
         if sample_sheet is not None:
             found = apply_sheet(found, open_grids(sample_sheet, Choices())[0], choices)
         return timing.to_dataset(found, choices)
@@ -127,7 +138,7 @@ def _one_grid(grid: Grid, name: str, choices: Choices) -> Reading:
         found = table.series_in_rows(grid, layout, choices)
     else:
         found = table.series_in_columns(grid, layout, choices)
-        if len(found.ids) == 1 and layout.header is None:
+        if len(found.ids) == 1 and (layout.header is None or (grid.name and choices.value_column)):
             found.ids = [table.default_id(grid, name)]
     if instrument:
         instrument.finish(found, choices)

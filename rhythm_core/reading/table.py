@@ -37,12 +37,14 @@ class Table:
 
 def _values(grid: Grid, layout: Layout) -> tuple[Array, Counter[str]]:
     columns = np.array(layout.having("data"))
-    block = np.ix_(layout.rows, columns)
-    kinds = grid.kinds[block]
+    kinds, values = (
+        cells.take(layout.rows, 0).take(columns, 1) for cells in (grid.kinds, grid.numbers)
+    )
+    values[kinds != NUMBER] = np.nan
     at_rows, at_columns = np.nonzero(kinds > NUMBER)
     unreadable = Counter(grid.texts(layout.rows[at_rows], columns[at_columns]))
     unreadable[""] = int((kinds == BLANK).sum())
-    return np.where(kinds == NUMBER, grid.numbers[block], np.nan), +unreadable
+    return values, +unreadable
 
 
 def _joined(grid: Grid, layout: Layout, role: str) -> list[str] | None:

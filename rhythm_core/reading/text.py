@@ -9,11 +9,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 import charset_normalizer
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ..errors import InputError
 from . import limits
 from .choices import Choices
-from .grid import Grid
+from .grid import Grid, Ragged, collect
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -43,19 +46,36 @@ def read_text(content: bytes, choices: Choices) -> Grid:
     if lines > limits.MOST_SERIES + 1000 and text.count(separator) > 12 * lines:
         limits.check(lines, limits.MOST_SERIES, "the table has over {} rows of series")
     del text
+    content = content.removeprefix(codecs.BOM_UTF8).rstrip(b"\x00\r\n")
+    rows = _split_plainly(content, separator) or _split_with_quotes(content, separator)
     name = _SEPARATORS.get(separator, repr(separator))
+    saved_as = f"{name}-separated text, {encoding.upper().removesuffix('-SIG')}"
+    return Grid(_with_corner(rows), decimal=choices.decimal, separator=separator, saved_as=saved_as)
 
-    def grid(quoted: bool) -> Grid:
-        stream = io.TextIOWrapper(io.BytesIO(content.rstrip(b"\x00")), "utf-8-sig")
-        rows = _with_corner(_split(stream, separator, quoted))
-        saved_as = f"{name}-separated text, {encoding.upper().removesuffix('-SIG')}"
-        return Grid(rows, decimal=choices.decimal, separator=separator, saved_as=saved_as)
 
+def _split_plainly(content: bytes, separator: str) -> Ragged | None:
+    """The fast way, for the usual file in which no quotation marks protect a separator."""
+    if separator == " ":
+        return None
+    if b"\r" in content:
+        content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    lines = pc.split_pattern(pa.array([content], pa.large_string()), "\n").flatten()
+    rows = pc.split_pattern(lines, separator)
+    cells = rows.flatten()
+    if b'"' in content:
+        quoted = cells.filter(pc.match_substring(cells, '"'))
+        if not pc.all(pc.match_substring_regex(quoted, '^"[^"]*"$')).as_py():
+            return None
+        cells = pc.ascii_trim(cells, '"')
+    return Ragged(cells, pc.list_value_length(rows).to_numpy())
+
+
+def _split_with_quotes(content: bytes, separator: str) -> Ragged:
     try:
-        return grid(quoted=True)
+        return collect(_split(io.TextIOWrapper(io.BytesIO(content), "utf-8"), separator, True))
     except csv.Error:
         # A stray quotation mark would swallow the rows after it.
-        return grid(quoted=False)
+        return collect(_split(io.TextIOWrapper(io.BytesIO(content), "utf-8"), separator, False))
 
 
 def _encoding(content: bytes) -> str:
@@ -110,9 +130,10 @@ def _separator(text: str) -> str:
             0.4 if separator == " " else 1
         )
 
-    scores = {
-        separator: score(separator) for separator in _SEPARATORS if separator in text[: 10**6]
-    }
+    present = [separator for separator in _SEPARATORS if separator in text[: 10**6]]
+    if len(present) == 1 and present != [" "]:
+        return present[0]
+    scores = {separator: score(separator) for separator in present}
     return max(scores, key=scores.__getitem__) if any(scores.values()) else "\t"
 
 
@@ -130,13 +151,22 @@ def _split_line(line: str, separator: str) -> list[str]:
     return [cell.strip('"\n') for cell in line.split(separator)]
 
 
-def _with_corner(rows: Iterator[list[str]]) -> Iterator[list[str]]:
+def _with_corner(rows: Ragged) -> Ragged:
     """R writes no header cell above row names. Put one in, so that names sit over their columns."""
-    top = list(itertools.islice(rows, 30))
-    width = max(map(len, top), default=0)
-    first = next((i for i, row in enumerate(top) if len(row) >= width - 1), 0)
-    below = [row for row in top[first + 1 :] if row]
-    short_header = width > 3 and len(top[first]) == width - 1 and below
-    if short_header and all(len(row) == width and row[-1] for row in below):
-        top[first] = ["", *top[first]]
-    return itertools.chain(top, rows)
+    top = rows.lengths[:30]
+    width, ends = top.max(initial=0), np.cumsum(top)
+    if width <= 3:
+        return rows
+    first = int((top >= width - 1).argmax())
+    below = first + 1 + np.flatnonzero(top[first + 1 :] > 1)
+    full = (
+        len(below)
+        and np.all(top[below] == width)
+        and all(rows.cells.take(ends[below] - 1).to_pylist())
+    )
+    if top[first] != width - 1 or not full:
+        return rows
+    start, lengths = int(ends[first] - top[first]), rows.lengths.copy()
+    lengths[first] += 1
+    corner = pa.array([""], pa.large_string())
+    return Ragged(pa.concat_arrays([rows.cells[:start], corner, rows.cells[start:]]), lengths)

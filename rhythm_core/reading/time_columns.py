@@ -41,7 +41,7 @@ def candidates(grid: Grid, body: Body, names: list[str], taken: Container[int]) 
         elif named:
             fits = readable(grid, used, column).mean() > 0.8
         else:
-            parsed = labels.parse(grid.texts(used[:300], column))
+            parsed = labels.parse(grid.texts(used[:: 1 + len(used) // 60], column))
             fits = parsed is not None and parsed.explicit and parsed.found.mean() > 0.8
         if fits:
             found.append(column)

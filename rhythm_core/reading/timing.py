@@ -13,7 +13,7 @@ def to_dataset(table: Table, choices: Choices) -> Dataset:
     groups = sample_groups(table, choices)
     return Dataset(
         table.values,
-        _times(table, choices, groups),
+        _times(table, choices, groups) - (choices.zero_hour or 0),
         table.ids,
         groups,
         _declared(choices.series_groups, table.series_groups, len(table.ids), "series"),

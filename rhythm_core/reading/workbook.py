@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 from ..errors import InputError
 from . import limits
 from .choices import Choices
-from .grid import Grid
+from .grid import Grid, collect
 
 
 def is_workbook(content: bytes) -> bool:
@@ -46,7 +46,9 @@ class Workbook:
         with _as_input_error():
             rows = self._book.get_sheet_by_name(name).to_python(skip_empty_area=False)
         texts = ([_text(cell) for cell in row] for row in rows)
-        return Grid(texts, decimal=choices.decimal, name=name, saved_as=f"worksheet '{name}'")
+        return Grid(
+            collect(texts), decimal=choices.decimal, name=name, saved_as=f"worksheet '{name}'"
+        )
 
 
 def _text(cell: object) -> str:

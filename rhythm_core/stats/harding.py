@@ -42,3 +42,9 @@ def upper_tail(null: Array) -> Array:
     """Pr(S ≥ s) for each s, summed from the small end so that tiny tails keep their digits."""
     tail = np.cumsum(null[::-1])[::-1]
     return tail / tail[0]
+
+
+def forget() -> None:
+    """Empty the tables kept in memory, for measuring a cold start."""
+    mann_whitney.cache_clear()
+    _jonckheere.cache_clear()

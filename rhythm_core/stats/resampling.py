@@ -44,6 +44,7 @@ class Resampler:
         stop = min(int(np.searchsorted(self.frequencies, 1 / low)) + 1, len(self.frequencies))
         reached, kernel, picks = self._band(min(first, stop - 1), stop)
         residuals = rows.divide(power, self.smooth(power, 1 / 4), 1.0)[1:]
+        residuals.sort()
         pilot = self.smooth(power, 1 / 6)[reached] / residuals.mean()
         positions = rows.peak_position((residuals[picks] * pilot) @ kernel) + min(first, stop - 1)
         peaks = (positions * self.frequencies[1]).clip(1 / high, 1 / low)
@@ -51,11 +52,14 @@ class Resampler:
         return 1 / peaks.mean(), shortest, longest
 
     def other_peaks(self, power: Array, period: float, most: int) -> list[float]:
-        """The periods of the next highest peaks, each a Fourier frequency clear of the rest."""
+        """The periods of the next highest peaks, each a Fourier frequency clear of the rest.
+
+        What does not repeat within the recording is trend, and is passed over.
+        """
         smooth = self.smooth(power)
         peaks = signal.find_peaks(smooth, distance=PADDING)[0]
         apart = np.abs(peaks - 1 / period / self.frequencies[1]) >= PADDING
-        peaks = peaks[apart & (peaks >= PADDING) & (peaks < len(smooth) - PADDING // 2)]
+        peaks = peaks[apart & (peaks >= 2 * PADDING) & (peaks < len(smooth) - PADDING // 2)]
         peaks = peaks[np.argsort(-smooth[peaks], kind="stable")[:most]]
         positions = peaks - 1 + rows.peak_position(smooth[peaks[:, None] + np.arange(-1, 2)])
         return list(1 / (positions * self.frequencies[1]))
@@ -66,6 +70,11 @@ class Resampler:
             width, top = PADDING * _BANDWIDTH, len(self.frequencies) - 1
             around = np.arange(first - int(4 * width), stop + int(4 * width))
             kernel = np.exp(-(((around[:, None] - np.arange(first, stop)) / width) ** 2) / 2)
-            picks = np.random.default_rng(self._seed).integers(top, size=(self._draws, len(around)))
+            # Every ordinate gets the same residuals in its own order, a balanced bootstrap.
+            # Otherwise the luck of the draw would shift the periods of all series alike.
+            pool = (2 * np.arange(self._draws) + 1) * top // (2 * self._draws)
+            picks = np.random.default_rng(self._seed).permuted(
+                np.tile(pool[:, None], len(around)), axis=0
+            )
             self._bands[first, stop] = top - np.abs(top - np.abs(around)), kernel, picks
         return self._bands[first, stop]

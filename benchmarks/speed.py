@@ -1,0 +1,128 @@
+"""Wall time beside a yardstick that any machine can rerun: `python -m benchmarks.speed`."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import rhythm_core as rc
+from rhythm_core.simulation.generate import Experiment
+from rhythm_core.stats import harding
+
+from .report import SHARED, table
+
+TARGETS = {
+    "rain": 0.15,
+    "ejtk": 0.15,
+    "combined": 0.15,
+    "jtk": 0.1,
+    "gtest": 0.02,
+    "cosinor": 0.02,
+    "lombscargle": 0.02,
+    "robust": 1.5,
+}
+OTHERS = ("anova", "pt", "f24", "autocorrelation", "rank_gtest")
+
+
+def genome(series: int, missing: float = 0.0, experiment: Experiment | None = None) -> rc.Dataset:
+    data = (experiment or Experiment(noise=0.7)).simulate(series * 15 // 100, series * 85 // 100)
+    gaps = np.random.default_rng(1).random(data.values.shape) < missing
+    return rc.Dataset(np.where(gaps, np.nan, data.values), data.times) if missing else data
+
+
+def timed(work: Callable[[], Any]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def cold(data: rc.Dataset, method: str) -> float:
+    """With no null in any cache. The kernels are compiled, as they are after the first run."""
+    rc.analyze(rc.Dataset(data.values[:3], data.times), method)
+    harding.forget()
+    with tempfile.TemporaryDirectory() as os.environ["RHYTHMLAB_CACHE"]:
+        seconds = timed(lambda: rc.analyze(data, method))
+    del os.environ["RHYTHMLAB_CACHE"]
+    return seconds
+
+
+def yardstick(data: rc.Dataset) -> float:
+    """One statsmodels cosinor fit and its F test per series."""
+    from statsmodels.api import OLS
+
+    angle = 2 * np.pi * data.times / 24
+    basis = np.column_stack([np.ones_like(angle), np.cos(angle), np.sin(angle)])
+    return timed(lambda: [OLS(y, basis).fit().f_pvalue for y in data.values])
+
+
+def methods() -> Iterator[list[str]]:
+    complete, gappy = genome(20_000), genome(20_000, 0.1)
+    unit = yardstick(complete)
+    yield ["yardstick", f"{unit:.2f}", "1", "", "", ""]
+    for method in (*TARGETS, *OTHERS):
+        whole, gaps = cold(complete, method), cold(gappy, method)
+        yield [
+            method,
+            f"{whole:.2f}",
+            f"{whole / unit:.3f}",
+            f"{gaps:.2f}",
+            f"{gaps / unit:.3f}",
+            str(TARGETS.get(method, "")),
+        ]
+    traces = Experiment(interval=1, cycles=5)
+    whole, gaps = (cold(genome(1000, missing, traces), "sr") for missing in (0, 0.1))
+    yield [
+        "sr, 1,000 × 120",
+        f"{whole:.2f}",
+        f"{whole / unit:.3f}",
+        f"{gaps:.2f}",
+        f"{gaps / unit:.3f}",
+        "0.5",
+    ]
+
+
+def scaling() -> Iterator[list[str]]:
+    for method in TARGETS:
+        command = [sys.executable, "-m", "benchmarks.speed", "scale", method]
+        yield [
+            method,
+            *subprocess.run(command, capture_output=True, text=True, check=True).stdout.split(),
+        ]
+
+
+def scale(method: str) -> None:
+    """Runs in a process of its own, so that the peak memory is this method's."""
+    import resource
+
+    small, large = genome(20_000), genome(200_000)
+    rounds = 1 if method == "robust" else 3
+    one, ten = (min(cold(data, method) for _ in range(rounds)) for data in (small, large))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        1e9 if sys.platform == "darwin" else 1e6
+    )
+    print(f"{ten:.2f} {ten / one:.1f} {peak:.2f}")
+
+
+def reading() -> Iterator[list[str]]:
+    for path in sorted((SHARED / "data").glob("GSE108688*")):
+        ours, theirs = (
+            min(timed(partial(read, path)) for _ in range(5)) for read in (rc.read, pd.read_csv)
+        )
+        yield ["GSE108688 counts", f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.1f}"]
+
+
+def main() -> None:
+    table(["Method", "Seconds", "Share", "Seconds, 10% missing", "Share", "Target"], methods())
+    table(["Method", "Seconds for 200,000", "Times that of 20,000", "Peak GB"], scaling())
+    table(["File", "rc.read (s)", "pandas.read_csv (s)", "Ratio"], reading())
+
+
+if __name__ == "__main__":
+    scale(sys.argv[2]) if sys.argv[1:2] == ["scale"] else main()
