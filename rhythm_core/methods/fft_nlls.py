@@ -25,7 +25,7 @@ def _fit(y: Array, job: Job) -> tuple[nlls.Model, int]:
     bounds = np.array([[1 / high, 1 / low]])
     model = nlls.refine(y, times, trend, start, bounds)
     shortest = max(2.2 * job.design.step, low / 8)
-    candidates = frequency_grid(shortest, max(duration, shortest), duration, 4)
+    candidates = frequency_grid(shortest, max(duration / 2, shortest), duration, 4)
     while len(model.frequencies) < job.options["components"]:
         df = len(y) - trend.shape[1] - 3 * (len(model.frequencies) + 1)
         clear = np.abs(candidates[:, None] - model.frequencies).min(axis=1) * duration

@@ -8,7 +8,7 @@ from ..stats import TINY, Array, harding, rows
 from ..stats.pairs import PairCounts, Templates, ordering
 from . import needs, templates
 from .base import Columns, Job, Method
-from .templates import Bank, Search
+from .templates import Bank, Original, Search
 
 # The original's rounded π leaves no two time points tied, which its exact null relies on.
 _PI = 3.1416
@@ -38,7 +38,7 @@ def _search(job: Job) -> Search:
 def _run(values: Array, job: Job) -> Columns:
     search = _search(job)
 
-    def bonferroni(counts: Sequence[PairCounts]) -> Array:
+    def bonferroni(counts: Sequence[PairCounts]) -> Original:
         """MetaCycle's ADJ.P."""
         totals = np.hstack(
             [b.templates.total(c) for b, c in zip(search.banks, counts, strict=True)]
@@ -50,7 +50,7 @@ def _run(values: Array, job: Job) -> Columns:
             tail = harding.upper_tail(harding.jonckheere(sizes))
             twice = best[pattern_of == k] + len(tail) - 1
             p[pattern_of == k] = tail[twice // 2] + tail[(twice + 1) // 2]
-        return (p * totals.shape[1]).clip(TINY, 1)
+        return Original((p * totals.shape[1]).clip(TINY, 1))
 
     return search.run(values, job, bonferroni)
 

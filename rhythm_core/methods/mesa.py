@@ -50,7 +50,14 @@ def _run(values: Array, job: Job) -> Columns:
     def work(some: Array) -> Columns:
         means = traces.means(some, job)
         both = np.stack([means, traces.detrended(means, job)], axis=1)
-        return traces.tabulate(means, job, estimate, both)
+        columns = traces.tabulate(means, job, estimate, both)
+        # The model takes the rhythm to be steady, and a fading one can split or move its peak.
+        apart = np.abs(1 / columns["period"] - 1 / traces.strongest_period(means, job))
+        doubtful = (apart * job.design.duration > 0.5) & (columns["status"] == "ok")
+        columns["status"][doubtful] = (
+            "check: far from the best cosine's period; remove damping first"
+        )
+        return columns
 
     return job.map(work, values, 32)
 

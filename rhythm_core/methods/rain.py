@@ -10,8 +10,8 @@ from ..options import Option
 from ..stats import Array
 from ..stats.pairs import Templates
 from . import needs, templates
-from .base import Columns, Job, Method
-from .rain_classic import Classic, Test
+from .base import Columns, Detail, Job, Method, Row
+from .rain_classic import RainTables, Test
 from .templates import Bank, Search
 
 
@@ -63,7 +63,7 @@ def _weights(job: Job, slopes: list[Array], sizes: Array) -> Array:
     return above - above.T
 
 
-def _plan(job: Job) -> tuple[Search, list[Test]]:
+def _plan(job: Job) -> tuple[Search, RainTables]:
     grid, banks, tests = _grid(job), list[Bank](), []
     for length in _lengths(job):
         groups = grid.size if _longitudinal(job) else length
@@ -76,13 +76,18 @@ def _plan(job: Job) -> tuple[Search, list[Test]]:
             tests += [Test(len(banks), slopes) for slopes in kept.values()]
             kernel = Templates(grid.index % groups, weights)
             banks.append(Bank(round(length * grid.step, 9), grid.start + peaks, falls, kernel))
-    return Search(banks, by_tau=False, mirrored=False), tests
+    tables = RainTables([bank.templates for bank in banks], tests, _longitudinal(job))
+    return Search(banks, by_tau=False, mirrored=False), tables
 
 
 def _run(values: Array, job: Job) -> Columns:
-    search, tests = _plan(job)
-    classic = Classic([bank.templates for bank in search.banks], tests, _longitudinal(job))
-    return search.run(values, job, classic)
+    search, tables = _plan(job)
+    return search.run(values, job, tables)
+
+
+def _detail(y: Array, row: Row, job: Job) -> Detail:
+    search, tables = _plan(job)
+    return search.detail(y, row, job, tables)
 
 
 def _work(job: Job) -> float:
@@ -112,7 +117,7 @@ RAIN = Method(
     "J Biol Rhythms 29:391-400.",
     statistic="standardised umbrella score z",
     run=_run,
-    detail=lambda y, row, job: _plan(job)[0].detail(y, row, job),
+    detail=_detail,
     seconds=lambda job, series: templates.seconds(_work(job), 2 * series),
     obstacle=_obstacle,
     options=(

@@ -14,6 +14,7 @@ import numpy as np
 from ..stats import Array, harding, rows
 from ..stats.fdr import adaptive_minimum
 from ..stats.pairs import PairCounts, Templates
+from .templates import Original
 
 
 class Test(NamedTuple):
@@ -28,7 +29,7 @@ def _mix(keys: Array, salt: int) -> Array:
     return keys ^ (keys >> np.uint64(29))
 
 
-class Classic:
+class RainTables:
     """Looks up every test of every series, building each distinct table only once.
 
     A table depends only on multisets of group sizes. Hashing those in bulk keeps tables with
@@ -41,7 +42,7 @@ class Classic:
         self._slopes = [[slope + offsets[test.bank] for slope in test.slopes] for test in tests]
         self._tables: dict[int, Array] = {}
 
-    def __call__(self, counts: Sequence[PairCounts]) -> Array:
+    def __call__(self, counts: Sequence[PairCounts]) -> Original:
         scores = np.hstack([b.concordant(c) for b, c in zip(self._banks, counts, strict=True)])
         sizes, pattern_of = rows.distinct_rows(np.hstack([c.sizes for c in counts]).astype(int))
         keys = self._table_keys(sizes)
@@ -53,7 +54,9 @@ class Classic:
                 self._tables[key] = self._table([sizes[pattern, s] for s in self._slopes[test]])
             tables.append(self._tables[key])
         starts = np.cumsum([0, *map(len, tables)])[table_of.reshape(keys.shape)]
-        return adaptive_minimum(np.concatenate(tables)[starts[pattern_of] + scores])
+        p = np.concatenate(tables)[starts[pattern_of] + scores]
+        # In longitudinal mode the original's favourite template may be a mere trend.
+        return Original(adaptive_minimum(p), None if self._longitudinal else p)
 
     def _table_keys(self, sizes: Array) -> Array:
         """Patterns × tests. Equal keys mean equal tables, and a key's first place defines it."""

@@ -3,12 +3,14 @@
 import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from ..cache import cached
 from ..parallel import imap
-from ..stats import Array, rank_null, rows
+from ..stats import TINY, Array, rank_null, rows
 from ..stats.linear import fit_each
 from ..stats.pairs import PairCounts, Scores, Templates, ordering
 from ..stats.permutation import PermutationTest
@@ -35,6 +37,22 @@ class Bank:
     phase: Array
     fall: Array
     templates: Templates
+
+
+class Original(NamedTuple):
+    """What the original program reports, and the p-values by which it picks a template."""
+
+    p: Array
+    template_p: Array | None = None
+
+
+Classic = Callable[[Sequence[PairCounts]], Original]
+
+
+def _untied(counts: PairCounts) -> Array:
+    """The share of each row's pairs that are unequal."""
+    n = counts.sizes.sum(axis=1)
+    return counts.untied / (n * (n - 1))
 
 
 def waveform_bank(job: Job, period: float, phase: Array, fall: Array, waveform: Waveform) -> Bank:
@@ -107,12 +125,15 @@ class Search:
         order = np.argsort(values, axis=1)
         return [templates.count(values, order) for templates in self._templates]
 
-    def run(
-        self,
-        values: Array,
-        job: Job,
-        classic: Callable[[Sequence[PairCounts]], Array] | None = None,
-    ) -> Columns:
+    def _merit(self, shown: Array, original: Original | None, untied: Array) -> Array:
+        """What picks the reported template. The original's own choice holds unless ties spoil it."""
+        if original is None or original.template_p is None:
+            return shown
+        return np.where(
+            untied[:, None] > 0.95, -special.ndtri(original.template_p.clip(TINY, 0.999)), shown
+        )
+
+    def run(self, values: Array, job: Job, classic: Classic | None = None) -> Columns:
         shapes = self._waveform(
             (job.times - self._phase[:, None]) / self._period[:, None],
             (self._fall / self._period)[:, None],
@@ -120,24 +141,27 @@ class Search:
         unit_shapes = rows.standardised(shapes).T
 
         def work(some: Array) -> Columns:
-            counts, present = self._count(some), rows.count(some)
+            counts = self._count(some)
+            original, untied = classic(counts) if classic else None, _untied(counts[0])
             shown, tested = self._scores(counts)
-            top = shown.max(axis=1)
+            merit = self._merit(shown, original, untied)
             # Ranks often leave several templates level; the values themselves then decide.
             likeness = rows.zero_filled(rows.standardised(some)) @ unit_shapes
-            best = np.where(shown >= top[:, None] - 1e-9, likeness.round(9), -np.inf).argmax(axis=1)
+            best = np.where(
+                merit >= merit.max(axis=1, keepdims=True) - 1e-9, likeness.round(9), -np.inf
+            ).argmax(axis=1)
             columns = {
                 "tested": tested,
-                "untied": counts[0].untied / (present * (present - 1)),
-                "statistic": top,
+                "untied": untied,
+                "statistic": shown.max(axis=1),
                 "period": self._period[best],
                 "phase": self._phase[best],
                 **self._size(some, shapes[best]),
             }
             if self._shaped:
                 columns["asymmetry"] = self._fall[best].round(9)
-            if classic:
-                columns["p_classic"] = classic(counts)
+            if original:
+                columns["p_classic"] = original.p
             return columns
 
         scoring = replace(job, progress=part_of(job.progress, 0, 0.5))
@@ -207,7 +231,7 @@ class Search:
             for i, length in enumerate(lengths.tolist())
         }
 
-    def detail(self, y: Array, row: Row, job: Job) -> Detail:
+    def detail(self, y: Array, row: Row, job: Job, classic: Classic | None = None) -> Detail:
         period = row["period"]
         fall = np.array(row["asymmetry"] / period if self._shaped else 0.5)
 
@@ -219,6 +243,9 @@ class Search:
         phases, column = np.unique(self._phase[here].round(6), return_inverse=True)
         falls, line = np.unique(self._fall[here].round(6), return_inverse=True)
         grid = np.full((len(falls), len(phases)), np.nan)
-        np.fmax.at(grid, (line, column), self._scores(self._count(y[None]))[0][0, here])
+        counts = self._count(y[None])
+        original = classic(counts) if classic else None
+        merit = self._merit(self._scores(counts)[0], original, _untied(counts[0]))
+        np.fmax.at(grid, (line, column), merit[0, here])
         score_map = ScoreMap("tau" if self.by_tau else "z", phases, falls, grid)
         return Detail(curve, lomb_scargle_spectrum(y, job), score_map if self._shaped else None)

@@ -44,16 +44,25 @@ def find_body(grid: Grid, choices: Choices) -> Body:
         headers, start, stop = [], int(wide.argmax()), grid.height
     rows = start + np.flatnonzero(widths[start:stop])
     rows = _without_footer(grid, rows, wide, numeric)
-    rows = np.setdiff1d(
-        rows, [*grid.rows_starting(r"^(#\s|#[a-z#]|//|!)"), (choices.group_row or 0) - 1]
-    )
+    comments = [
+        *grid.rows_starting(r"^#\s"),
+        *(r for r in grid.rows_starting("^(#|//|!)") if not wide[r]),
+    ]
+    units = [row for row in rows[:1] if not numbers[row] and _only_units(grid.row(row))]
+    rows = np.setdiff1d(rows, [*comments, *units, (choices.group_row or 0) - 1])
     if choices.keep_rows:
         rows = np.union1d(rows, [int(r) - 1 for r in choices.keep_rows if r <= grid.height])
     rows = rows.astype(int)
     if not is_number[rows].any():
         raise InputError("There is a header, but no numbers below it. Check the header row.")
     columns = np.flatnonzero(filled[rows].any(axis=0) | filled[headers].any(axis=0))
-    return Body(headers, rows, columns, _numeric_columns(grid, rows, columns))
+    return Body(headers, rows, columns, _numeric_columns(grid, rows[numbers[rows] > 0], columns))
+
+
+def _only_units(cells: list[str]) -> bool:
+    """True for a row under the header that names no series, or has only words in brackets."""
+    bracketed = all(re.fullmatch(r"[\[(].*[\])]|units?", cell, re.I) for cell in cells if cell)
+    return bracketed or not cells[0]
 
 
 def _numeric_columns(grid: Grid, rows: Array, columns: Array) -> Array:

@@ -17,7 +17,7 @@ _MISSING = (
     r"ovrflw|overflow|[-+]?inf(inity)?|[-–—.?*]+|<na>|\\n|#[a-zäöü/0 ]+[!?]|#nv|#+|err:\d+)$"
 )
 _MOMENT = (
-    r"(?i)^(\d+:\d\d|\d{4}[-/.]\d\d?[-/.]\d|\d\d?[-/.]\d\d?[-/.]\d\d|"
+    r"(?i)^((\d+\.)?\d+:\d\d|\d{4}[-/.]\d\d?[-/.]\d|\d\d?[-/.]\d\d?[-/.]\d\d|"
     r"\d\d?\.?[ -][a-z]{3,9}\.?,?[ -]\d\d|[a-z]{3,9}\.? \d\d?,? \d{4}|\d+ days?,? \d+:)"
 )
 _EXPONENT = r"([eE][-+]?\d+)?$"
@@ -51,7 +51,8 @@ def classify(cells: pa.Array, decimal: str | None, separator: str | None) -> Cel
     plain_cells = cells.filter(plain)
     kinds[plain], numbers[plain] = NUMBER, _floats(plain_cells)
     rest = np.flatnonzero(~plain & (pc.binary_length(cells).to_numpy() > 0))
-    others = pc.replace_substring(cells.take(rest), "−", "-")
+    others = pc.replace_substring(pc.utf8_normalize(cells.take(rest), "NFKC"), "−", "-")
+    others = pc.replace_substring_regex(others, r"^\((\d[\d.,]*)\)$|^(\d[\d.,]*)-$", r"-\1\2")
     missing, moment = _matches(others, _MISSING), _matches(others, _MOMENT)
     kinds[rest] = np.where(missing, MISSING, np.where(moment, MOMENT, TEXT))
 

@@ -1,6 +1,7 @@
 """Times and groups from sample names such as HFD_ZT4_2."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -74,6 +75,9 @@ class Labels(NamedTuple):
 
 def parse(names: Sequence[str], dot_suffix: str | None = "decimal") -> Labels | None:
     """Read the names by the pattern that finds the most different times; None if none finds 3."""
+    names = [
+        f"{float(n):.10g}" if re.fullmatch(r"-?[\d]+\.?\d*[eE][-+]?\d\d?", n) else n for n in names
+    ]
     best: tuple[tuple[bool, int], int, list[re.Match[str] | None]] | None = None
     for trust, pattern in enumerate(_PATTERNS):
         matches = [pattern.search(name[:200]) for name in names]
@@ -123,7 +127,7 @@ def _suffix_is_replicate(numbers: list[str], choice: str | None) -> bool:
     counting = [max(s) - min(s) == len(s) - 1 and min(s) <= 1 for s in suffixes.values()]
     everything = set.union(*suffixes.values())
     tenths = np.diff(np.unique([float(n.replace(",", ".")) for n in numbers]))
-    if everything == {0} or np.mean(counting) < 0.5 or np.allclose(tenths, 0.1):
+    if 1 not in everything or np.mean(counting) < 0.5 or np.allclose(tenths, 0.1):
         return False
     if np.mean(counting) >= 0.7 and np.mean([len(s) > 1 for s in suffixes.values()]) >= 0.3:
         return True
@@ -220,4 +224,8 @@ def series_groups(names: Sequence[str]) -> list[str] | None:
 def same_spelling(groups: Sequence[str]) -> list[str]:
     """'WT' and 'wt' are one group, under its first spelling."""
     first: dict[str, str] = {}
-    return [first.setdefault(group.casefold(), group) for group in groups]
+    spelling = {
+        group: first.setdefault(unicodedata.normalize("NFKC", group).casefold().rstrip("."), group)
+        for group in dict.fromkeys(groups)
+    }
+    return [spelling[group] for group in groups]

@@ -146,7 +146,9 @@ def _check_edges(grid: Grid, body: Body, layout: Layout) -> None:
     if layout.header is None or not any(layout.names):
         return
     last = max(column for column, name in enumerate(layout.names) if name)
-    if last + 1 in layout.free(body.numeric):
+    if last + 1 in layout.free(body.numeric) and not time_columns.is_index(
+        grid.numbers[body.rows, last + 1]
+    ):
         row = body.rows[(grid.kinds[body.rows, last + 1] != BLANK).argmax()]
         raise Question(
             f"Row {row + 1} has more cells than the header, so its values may have slipped "
@@ -200,7 +202,11 @@ def _series_in_rows(grid: Grid, body: Body, layout: Layout, choices: Choices) ->
     free = layout.free(body.columns)
     # A sample that failed altogether is still a sample.
     empty = [c for c in free if c not in body.numeric and grid.kinds[body.rows, c].max() <= MISSING]
-    numeric = sorted(layout.free(body.numeric) + [c for c in empty if layout.names[c]])
+    parsed = labels.parse([layout.names[c] for c in free])
+    timed = np.array(free)[parsed.found] if parsed and parsed.explicit else []
+    numeric = sorted(
+        {*layout.free(body.numeric), *map(int, timed), *(c for c in empty if layout.names[c])}
+    )
     if not choices.value_column:
         layout.assign(_sample_columns(grid, body, layout, numeric, free), "data")
     others = [c for c in layout.free(body.columns) if c not in empty]
@@ -292,11 +298,8 @@ def _time_in_rows(
         layout.assign(factors, "group")
     if layout.having("id") and choices.layout != "columns":
         layout.kind = "long"
-    if layout.kind == "long" and len(values := layout.having("data")) > 1:
-        named = [c for c in values if set(vocabulary.words(layout.names[c])) <= vocabulary.VALUE]
-        if len(named) != 1:
-            raise which_value(layout)
-        layout.assign([c for c in values if c not in named], "ignored")
+    if layout.kind == "long" and len(layout.having("data")) > 1:
+        raise which_value(layout)
     # Averages among the columns mark a worksheet of calculations, not a set of series.
     averages = [
         vocabulary.names(layout.names[c], vocabulary.SUMMARY) for c in layout.having("data")
@@ -319,7 +322,7 @@ def _drop_untimed_end(grid: Grid, layout: Layout, choices: Choices) -> None:
         kept = np.isin(layout.rows + 1, choices.keep_rows or [])
         if len(at := np.flatnonzero(timed | kept | (carried if carried.mean() > 0.3 else False))):
             inside = slice(at[0], at[-1] + 1)
-            layout.rows = layout.rows[inside][(timed | has_values)[inside]]
+            layout.rows = layout.rows[inside][(timed | has_values | kept)[inside]]
 
 
 def _factors(grid: Grid, body: Body, layout: Layout) -> list[int]:
@@ -365,7 +368,9 @@ def _measurement_columns(grid: Grid, body: Body, layout: Layout, factors: list[i
         setting = bool(words & vocabulary.SETTING) or not words
         two_states = bool(words) and len(np.unique(numbers)) <= 2
         error_bar = bool(words & vocabulary.SPREAD) and not any(map(str.isdecimal, words))
-        if not (error_bar or (setting and (two_states or time_columns.is_index(numbers)))):
+        row_names = not words and column == body.columns[0] and not np.any(numbers % 1)
+        counter = row_names or time_columns.is_index(numbers)
+        if not (error_bar or (setting and (two_states or counter))):
             found.append(column)
     return found or candidates
 

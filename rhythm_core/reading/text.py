@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..errors import InputError
+from ..errors import InputError, Question
 from . import limits
 from .choices import Choices
 from .grid import Grid, Ragged, collect
@@ -26,13 +26,14 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
+_CODE_PAGES = ["cp932", "gbk", "cp950", "cp949", "cp1251", "cp1253", "cp1250", "cp1252"]
 _NUMBER = re.compile(r"\s*[-+−]?[\d.,]*\d[\d.,]*([eE][-+]?\d+)?\s*")
 
 
 def read_text(content: bytes, choices: Choices) -> Grid:
     encoding = choices.encoding or _encoding(content)
     try:
-        text = content.decode(encoding)
+        text = content.decode(encoding, "strict" if choices.encoding else "replace")
         content = text.encode()
     except (LookupError, ValueError) as error:
         raise InputError(f"The file cannot be read as {encoding}: {error}.") from None
@@ -86,19 +87,26 @@ def _encoding(content: bytes) -> str:
     even, odd = head[::2].count(0), head[1::2].count(0)
     if abs(even - odd) > len(head) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        content.decode()
-    except UnicodeDecodeError:
-        pass
-    else:
+    text = content.decode(errors="replace")
+    broken = text.count("\ufffd") - content.count("\ufffd".encode())
+    # A stray byte does not make a UTF-8 file something else.
+    if not broken or len(re.findall(r"[\x80-\ufffc]", text[: 10**6])) > 3 * broken:
         return "utf-8"
-    # Western text has lone accented letters, which statistical detection often gets wrong.
+    # Western text has lone accented letters. Other code pages cannot be told apart for sure.
     runs = list(itertools.islice(re.finditer(rb"[\x80-\xff]+", content), 500))
-    if sum(len(run[0]) > 2 for run in runs) > len(runs) / 4:
-        words = b" ".join(content[max(run.start() - 1, 0) : run.end() + 1] for run in runs)
-        if best := charset_normalizer.from_bytes(words).best():
-            return best.encoding
-    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"
+    foreign = sum(
+        len(run[0]) > 2 or bool(re.search(rb"[\x81-\x83\x88\x8d-\x90]", run[0])) for run in runs
+    )
+    if foreign <= len(runs) / 4 or re.search(rb"[\x00-\x08]", head):
+        return "cp1252"
+    words = b" ".join(content[run.start() : run.end() + 1] for run in runs)
+    likely = [m.encoding for m in charset_normalizer.from_bytes(words, cp_isolation=_CODE_PAGES)]
+    raise Question(
+        "The file is in a regional code page: cp932 is Japanese, gbk and cp950 Chinese, cp949 "
+        "Korean, cp1251 Cyrillic, cp1253 Greek, cp1250 and cp1252 European. Which?",
+        "encoding",
+        list(dict.fromkeys([*likely, *_CODE_PAGES])),
+    )
 
 
 def _named(separator: str) -> str:

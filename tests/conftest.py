@@ -1,0 +1,69 @@
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import settings
+
+import rhythm_core as rc
+from benchmarks.report import SHARED
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=200
+)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parents[1]
+FIXTURES = ROOT / "tests" / "fixtures"
+
+
+def require(present, reason):
+    """In CI everything must be there, so a would-be skip is a failure."""
+    if not present:
+        (pytest.fail if os.environ.get("RHYTHMLAB_NO_SKIPS") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("RHYTHMLAB_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def shared():
+    require((SHARED / "data").is_dir(), "the public data files (../shared) are not here")
+    return SHARED / "data"
+
+
+def cosines(times, peaks, period=24.0, noise=0.1, seed=0, **labels):
+    """A Dataset of cosines of amplitude 2 around 10."""
+    times = np.asarray(times, dtype=float)
+    wave = np.cos(2 * np.pi * (times - np.reshape(peaks, (-1, 1))) / period)
+    return rc.Dataset(
+        10 + 2 * wave + np.random.default_rng(seed).normal(0, noise, wave.shape), times, **labels
+    )
+
+
+def hours_apart(a, b, period=24.0):
+    return np.abs((np.asarray(a) - b + period / 2) % period - period / 2)
+
+
+@pytest.fixture(scope="session")
+def installed(tmp_path_factory):
+    """The command of a wheel, unpacked away from the checkout and first on the path."""
+    folder = tmp_path_factory.mktemp("wheel")
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", folder, ROOT]
+    subprocess.run(build, check=True, capture_output=True)
+    with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
+        wheel.extractall(folder)
+    start = (
+        f"import sys; sys.path.insert(0, {str(folder)!r}); import rhythm_app, rhythm_core\n"
+        f"assert all(m.__file__.startswith(sys.path[0]) for m in (rhythm_app, rhythm_core))\n"
+        "from importlib.metadata import distributions\n"
+        "next(distributions(path=sys.path[:1])).entry_points['rhythmlab'].load()()"
+    )
+    return sys.executable, "-c", start

@@ -1,0 +1,310 @@
+"""The dashboard as people use it, in Chromium."""
+
+import io
+import re
+import socket
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import rhythm_core as rc
+from rhythm_app.widgets.flow import PAGES
+
+from .browser import CHROMIUM, Server, Visitor, launch
+from .conftest import hours_apart, require
+from .test_export import ODD_IDS, odd_source
+
+
+@pytest.fixture(scope="module")
+def browser():
+    require(CHROMIUM, "no Chromium is on the PATH or in RHYTHMLAB_CHROMIUM")
+    with sync_playwright() as playwright:
+        yield launch(playwright)
+
+
+@pytest.fixture(scope="module")
+def server(browser, tmp_path_factory):
+    started = Server(tmp_path_factory.mktemp("server"))
+    yield started
+    started.stop()
+    assert "Traceback" not in started.log.read_text()
+
+
+@pytest.fixture
+def visitor(browser, server):
+    person = Visitor(browser, server)
+    yield person
+    assert person.errors == []
+    assert [
+        url for url in person.requests if not url.startswith((server.url, "blob:", "data:"))
+    ] == []
+    person.context.close()
+
+
+def curve_is_drawn(visitor):
+    expect(visitor.page.locator(".js-plotly-plot .js-line").first).to_be_visible()
+
+
+def test_zhang_from_upload_to_results(visitor, shared):
+    path = shared / "zhang2014_liver_converted.csv.gz"
+    visitor.upload(path)
+    visitor.sees("12,868 series")
+    visitor.open("Method")
+    for title in ("Combined test", "RAIN", "eJTK"):
+        visitor.tap(title)
+    visitor.click("Run analysis")
+    visitor.type("Search", "Dbp")
+    visitor.sees("acrophase 9.5 h")
+    curve_is_drawn(visitor)
+    visitor.click("Next: export")
+    table = pd.read_csv(io.BytesIO(visitor.download("Results (CSV)")), float_precision="round_trip")
+    for method in ("rain", "ejtk"):
+        found = table[table["method"] == method].set_index("id")
+        assert found["p"].tolist() == rc.analyze(rc.read(path), method).table["p"].tolist()
+        for gene, peak in (("Dbp", 9.5), ("Nr1d1", 7.0)):
+            q, phase, acrophase = found.loc[gene, ["q", "phase", "acrophase"]]
+            assert q < 0.01
+            assert abs(acrophase - peak) <= 0.5
+            assert hours_apart(phase, acrophase) <= 4
+
+
+def test_zhang_from_upload_to_report_in_ten_clicks(visitor, shared):
+    visitor.upload(shared / "zhang2014_liver_converted.csv.gz")
+    for label in ("Next: sampling", "Next: check", "Next: choose", "Run analysis", "Next: export"):
+        visitor.click(label)
+    assert b"12,868 tests" in visitor.download("Report")
+    assert visitor.clicks <= 10
+
+
+@pytest.mark.parametrize(
+    ("example", "methods"),
+    [
+        (
+            "Omics",
+            {"RAIN": "Score by phase", "eJTK": "Score by phase", "Fisher's g-test": "Periodogram"},
+        ),
+        ("Uneven", {"Robust regression": "down-weighted"}),
+        ("Luciferase", {"Spectrum resampling (SR)": "not a rhythmicity test"}),
+    ],
+)
+def test_the_five_methods_on_the_examples(visitor, example, methods):
+    visitor.click(example)
+    visitor.open("Method")
+    for title in methods:
+        if not visitor.page.get_by_role("checkbox", name=title).first.is_checked():
+            visitor.tap(title)
+    visitor.click("Run analysis")
+    for title, sign in methods.items():
+        visitor.select("Method", title)
+        visitor.sees(sign)
+        curve_is_drawn(visitor)
+
+
+def test_selecting_by_table_and_by_heatmap(visitor):
+    visitor.click("Omics")
+    visitor.click("Analyse now")
+    curve_is_drawn(visitor)
+    assert visitor.clicks <= 4
+    grid = visitor.page.get_by_test_id("stDataFrame").first.bounding_box()
+    visitor.page.mouse.click(grid["x"] + 150, grid["y"] + 33 * 3.5)
+    visitor.sees("3 of 1,000")
+    for row in (1.5, 2.5):
+        visitor.settle()
+        visitor.page.mouse.click(grid["x"] + 16, grid["y"] + 33 * row)
+    visitor.sees("2 fitted curves")
+    visitor.tap("Overview")
+    plot = visitor.page.locator(".js-plotly-plot").first
+    plot.hover(position={"x": 250, "y": 150})
+    visitor.settle()
+    plot.click(position={"x": 250, "y": 150})
+    visitor.sees("series you clicked")
+    assert visitor.download("PNG").startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("file", "answers", "reading"),
+    [
+        ("kumpost", {"Sheet": ["Plate U1"]}, "16 series (one per column) with 510 samples"),
+        (
+            "rat_scn",
+            {
+                "Sheet": ["Bmal1", "Per1", "Per2", "Clock"],
+                "Value column": ["Normalized fold change"],
+            },
+            "4 series (one per sheet) with 39 samples",
+        ),
+    ],
+)
+def test_workbook_questions(visitor, shared, file, answers, reading):
+    visitor.upload(next(shared.glob(f"{file}*")))
+    for label, options in answers.items():
+        visitor.select(label, *options)
+        visitor.click("Use this answer")
+    visitor.sees(reading)
+
+
+def test_declaring_times(visitor, shared):
+    def start(file):
+        if "Open other data" in visitor.text:
+            visitor.click("Open other data")
+        visitor.upload(next(shared.glob(f"{file}*")))
+        visitor.click("Next: sampling")
+
+    start("wong")
+    visitor.type("Step", "3")
+    visitor.sees("from 0 to 69 h, every 3 h, no replicates, in each of the groups 'WT', 'KO'")
+    visitor.open("Data")
+    start("tu2005")
+    visitor.type("Step", "25")
+    visitor.select("Unit", "minutes")
+    visitor.sees("36 time points from 0 to 14.583 h")
+    visitor.open("Data")
+    start("cho2012_reverb_ko_matrix")
+    visitor.tap("A sample sheet")
+    visitor.upload(shared / "cho2012_reverb_ko_samples_converted.csv")
+    visitor.sees("2 replicates, in each of the groups 'wild-type', 'knockout'")
+    visitor.open("Compare")
+    visitor.type("Search", "13170")
+    visitor.sees("13170: changed")
+
+
+def test_correcting_a_role_and_a_time(visitor, tmp_path):
+    (tmp_path / "t.csv").write_text("Time,a,b\n0,1.5,2\n4,3,1\n8,2,5\n12,7,3\n")
+    visitor.upload(tmp_path / "t.csv")
+
+    def edit(table, x, row, keys):
+        box = visitor.page.get_by_test_id("stDataFrame").nth(table).bounding_box()
+        visitor.page.mouse.click(box["x"] + x * box["width"], box["y"] + 33 * (row + 0.5))
+        for key in ["Enter", *keys, "Enter"]:
+            visitor.settle()
+            visitor.page.keyboard.press(key)
+
+    edit(1, 0.8, 3, "ign")
+    visitor.sees("1 series (one per column)")
+    visitor.open("Times")
+    edit(0, 0.5, 4, "16")
+    visitor.sees("from 0 to 16 h")
+
+
+def test_counts_through_preparation(visitor, shared):
+    visitor.upload(next(shared.glob("GSE108688*")))
+    visitor.open("Check")
+    visitor.click("Filter, normalise and log")
+    visitor.click("Next: choose")
+    visitor.click("Run analysis")
+    for gene, peak in (("ENSMUSG00000055116", "23.7"), ("ENSMUSG00000059824", "11.8")):
+        visitor.type("Search", gene)
+        visitor.sees(re.compile(rf"in NC · Rhythmic[^\n]*acrophase {peak} h"))
+
+
+def test_compare_traces_and_plan(visitor):
+    visitor.click("Luciferase")
+    visitor.open("Compare")
+    visitor.click("Estimate periods")
+    visitor.sees("h in mutant (p =")
+    visitor.sees("Group means")
+    visitor.open("Plan")
+    visitor.select("Waveform", "ramp")
+    visitor.tap("Power")
+    visitor.sees("ROC at noise")
+    visitor.tap("Try a design")
+    visitor.click("Send to Data")
+    visitor.sees("simulated_ramp.csv")
+
+
+def test_a_slow_run_survives_a_reload_and_can_be_cancelled(visitor):
+    visitor.click("Omics")
+    visitor.open("Method")
+    visitor.tap("Robust regression")
+    visitor.tap("Any period")
+    visitor.button("Run analysis").click()
+    visitor.sees("Running")
+    visitor.page.reload()
+    visitor.click("Cancel")
+    visitor.sees("The run was cancelled")
+
+
+def test_reloads_and_bookmarks_lose_nothing(visitor, server, browser, tmp_path):
+    visitor.click("Omics")
+    visitor.click("Analyse now")
+    visitor.type("Search", "sim0042")
+    signs = dict(
+        zip(
+            PAGES,
+            [
+                "1,000 series",
+                "12 time points",
+                "48 samples",
+                "We recommend",
+                "sim0042 in WT",
+                "gained",
+                "2,000 tests",
+                "Waveform",
+            ],
+            strict=True,
+        )
+    )
+    for page, sign in signs.items():
+        visitor.visit(page)
+        visitor.sees(sign)
+        assert (visitor.errors, "Page not found" in visitor.page.content()) == ([], False)
+    visitor.visit("export")
+    (tmp_path / "saved.rhythmlab").write_bytes(visitor.download("Save project"))
+    server.stop()
+    server.start()
+    visitor.visit("results")
+    visitor.sees("sim0042 in WT")
+
+    colleague = Visitor(browser, server, "results")
+    colleague.sees("No data are loaded")
+    colleague.click("Go to Data")
+    colleague.upload(tmp_path / "saved.rhythmlab")
+    colleague.click("See the results")
+    colleague.sees("sim0042 in WT")
+    colleague.context.close()
+
+
+def test_two_visitors_never_meet(visitor, server, browser):
+    visitor.click("Omics")
+    other = Visitor(browser, server, visitor.page.url.removeprefix(server.url + "/"))
+    assert "simulated_omics" not in other.text
+    other.click("Luciferase")
+    for person, own, foreign in ((visitor, "omics", "luciferase"), (other, "luciferase", "omics")):
+        person.visit()
+        assert (f"simulated_{own}" in person.text, f"simulated_{foreign}" in person.text) == (
+            True,
+            False,
+        )
+    other.context.close()
+
+
+def test_names_that_look_like_markup_stay_text(visitor, tmp_path):
+    content = odd_source().content.replace(b"g0,", b":red[www.a.org] :smile: a@b.org,")
+    (tmp_path / "[a](b).csv").write_bytes(content)
+    visitor.upload(tmp_path / "[a](b).csv")
+    visitor.sees("[a](b).csv")
+    visitor.click("Analyse now")
+    for name in [*ODD_IDS[:4], ":red[www.a.org] :smile: a@b.org"]:
+        visitor.type("Search", name)
+        assert f"{name} in WT" in visitor.text.replace("\u2060", "")
+        expect(visitor.page.locator(".gtitle").first).to_have_text(name)
+        assert visitor.page.get_by_test_id("stMain").locator("a[href]").count() == 0
+
+
+def test_an_installed_wheel_serves_the_dashboard_on_loopback(browser, installed, tmp_path):
+    server = Server(tmp_path, installed, tmp_path)
+    try:
+        person = Visitor(browser, server)
+        person.click("Omics")
+        colour = person.button("Next").evaluate("b => getComputedStyle(b).backgroundColor")
+        person.click("Analyse now")
+        curve_is_drawn(person)
+        assert colour == "rgb(20, 108, 164)"
+        assert "Deploy" not in person.page.content()
+        assert all(url.startswith((server.url, "blob:", "data:")) for url in person.requests)
+        with pytest.raises(OSError):  # a server on every interface would answer here too
+            socket.create_connection(("127.0.0.2", server.port), timeout=2).close()
+        person.context.close()
+    finally:
+        server.stop()

@@ -1,0 +1,228 @@
+"""Every page, driven without a browser."""
+
+import os
+import time
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import rhythm_core as rc
+from rhythm_app.shell import UNEXPECTED
+from rhythm_app.state import session, store
+from rhythm_app.widgets import flow, text
+from rhythm_core.methods import METHODS
+from rhythm_core.preparation.steps import STEPS
+from rhythm_core.project import Project
+from rhythm_core.simulation.examples import EXAMPLES, example
+from rhythm_core.simulation.lessons import LESSONS
+
+from .conftest import FIXTURES, ROOT
+from .test_export import odd_source
+from .test_reading_layouts import tall, wide
+
+
+class App:
+    def __init__(self):
+        self.at = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
+        self.run(self.at)
+
+    def run(self, changed):
+        changed.run()
+        assert not self.at.exception
+        assert UNEXPECTED not in self.text
+        return self
+
+    def open(self, name):
+        return self.run(self.at.switch_page(f"rhythm_app/pages/{name}.py"))
+
+    def click(self, label):
+        return self.run(
+            next(b for b in self.at.button if label in b.label.replace("\\", "")).click()
+        )
+
+    def set(self, key, value):
+        return self.run(self.at.get_by_key(key).set_value(value))
+
+    def upload(self, content, name="table.csv"):
+        return self.run(
+            self.at.file_uploader[0].upload(
+                name, content.encode() if isinstance(content, str) else content
+            )
+        )
+
+    @property
+    def text(self):
+        kinds = ("markdown", "caption", "info", "success", "warning", "error", "code")
+        found = " ".join(element.value for kind in kinds for element in getattr(self.at, kind))
+        return found.replace("\\", "").replace("\u2060", "")
+
+    @property
+    def charts(self):
+        return len(self.at.get("plotly_chart"))
+
+    @property
+    def project(self):
+        return session._store().get(self.at.session_state["token"]).project
+
+
+@pytest.fixture
+def app():
+    return App()
+
+
+@pytest.fixture
+def analysed(app):
+    return app.click("Omics").click("Analyse now").open("results")
+
+
+@pytest.mark.parametrize("page", ["times", "check", "method", "results", "compare", "export"])
+def test_an_empty_page_points_to_the_data_page(app, page):
+    assert "No data are loaded" in app.open(page).text
+    assert app.click("Go to Data").at.title[0].value == "RhythmLab"
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_each_example_works_on_every_page(app, name):
+    app.click(EXAMPLES[name].title).click("Analyse now")
+    assert app.charts >= 2
+    for page in flow.PAGES:
+        assert not app.open(page).at.error
+    assert app.open("results").set("results_tab", "Overview").charts >= 3
+
+
+def test_every_method_runs_and_draws(app):
+    app.upload(odd_source().content).open("method")
+    for name in METHODS:
+        app.set(f"use_{name}", True)
+    app.click("Run analysis").open("results")
+    assert set(app.project.current()) == set(METHODS)
+    for name in METHODS:
+        assert app.set("shown_method", name).set("results_tab", "Series").charts >= 2
+        assert app.set("results_tab", "Overview").charts >= 2
+    assert "called by every test" in app.set("results_tab", "Agreement").text
+
+
+def test_the_dashboard_gives_pythons_numbers(app):
+    app.click("Omics").open("method").set("use_rain", True).set("rain_mode", "longitudinal").set(
+        "seed", 7
+    )
+    app.open("data").open("method").click("Run analysis")
+    expected = rc.analyze(rc.read(example("omics")), "rain", seed=7, mode="longitudinal")
+    assert app.project.current()["rain"].table.equals(expected.table)
+
+
+def test_a_change_upstream_hides_the_old_results(analysed):
+    before = analysed.at.metric[0].value
+    analysed.open("check").set("step_window", True).set("step_window_end", 24.0)
+    for page in ("export", "results"):
+        assert "out of date" in analysed.open(page).text
+        assert (analysed.charts, len(analysed.at.metric)) == (0, 0)
+    assert analysed.click("Run again").at.metric[0].value != before
+
+
+def test_slider_and_stepping(analysed):
+    before = int(analysed.at.metric[0].value)
+    assert int(analysed.set("fdr", 0.001).at.metric[0].value) < before
+    step = next(button for button in analysed.at.button if button.label == "Next")
+    assert "2 of 1,000" in analysed.run(step.click()).text
+
+
+def test_finding_series(analysed):
+    assert "sim0042 in WT" in analysed.set("search", "SIM0042").text
+    analysed.click("Show all").set("gene_list", "sim0001, sim0002\nnope")
+    assert "Not in the data: 'nope'" in analysed.text
+    assert len(analysed.at.dataframe[0].value) == 2
+    assert "No series matches" in analysed.set("least_amplitude", 99.0).text
+
+
+def test_times_by_step_list_and_sheet(app):
+    app.upload(wide([f"T{i}" for i in range(1, 7)])).open("times")
+    assert "number the samples" in app.text
+    assert "from 0 to 20 h" in app.set("step", 4.0).text
+    app.set("times_mode", "A list of times").set("times", "1 2 3")
+    assert "6 samples but 3 times" in app.text
+    assert "from 2 to 12 h" in app.set("times", "2,4,6,8,10,12").text
+    app.set("times_mode", "A sample sheet").upload("name,time\nT1,0\n")
+    assert "no row for 'T2'" in app.text
+    app.upload("name,time\n" + "".join(f"T{i},{3 * i}\n" for i in range(1, 7)))
+    assert "from 3 to 18 h" in app.text
+
+
+def test_a_question_is_answered_on_the_data_page(app):
+    app.upload(tall("Time", [0, 30, 60, 90]))
+    assert "from 0 to 1.5 h" in app.set("answer_time_unit", "min").click("Use this answer").text
+
+
+def test_a_bad_upload_loses_nothing(analysed):
+    assert "not a table" in analysed.open("data").upload(b"\0\1\2\3\4\5").text
+    assert analysed.project.current()
+    assert "No numbers" in analysed.upload("only,words\nin,here\n").text
+    assert analysed.click("Back to simulated_omics").project.current()
+
+
+def test_every_step_can_be_switched_on(app):
+    app.click("Omics").open("check").set("check_tab", "Before and after")
+    for name in list(STEPS)[1:]:
+        app.set(f"step_{name}", True)
+        assert app.charts == 2 or app.at.error
+        app.set(f"step_{name}", False)
+    assert app.set("exclude", ["WT_ZT0_1"]).project.prepared().values.shape == (1000, 47)
+
+
+def test_an_unsuitable_method_says_why(app):
+    assert "RAIN cannot run: it needs evenly spaced" in app.click("Uneven").open("method").text
+
+
+def test_compare_pages(app):
+    app.click("Omics").open("compare").set("verdict", "lost")
+    assert set(app.at.dataframe[0].value["verdict"]) == {"lost"}
+    assert app.set("compare_tab", "Overview").charts == 4
+    assert "Wald test" in app.open("export").text
+    app.open("data").click("Luciferase").open("compare").click("Estimate periods")
+    assert "h in mutant (p = " in app.set("period_test", "t2").text
+
+
+def test_plan_page(app):
+    app.open("plan").set("plan_unevenness", 1.0)
+    assert app.at.dataframe[0].value["verdict"][0].startswith("cannot run")
+    app.set("plan_interval", 4.0).set("plan_cycles", 1.0)
+    assert app.set("plan_tab", "Power").charts == 2
+    assert "finds" in app.set("plan_tab", "Split the samples").text
+    for name in LESSONS:
+        assert app.set("plan_tab", "Lessons").set("lesson", name).charts == 2
+    assert "400 series" in app.click("Send this case").text
+
+
+def test_a_saved_project_restores_the_dashboard(app):
+    app.upload((FIXTURES / "simulated_v1.rhythmlab").read_bytes(), "saved.rhythmlab").open(
+        "results"
+    )
+    assert (app.at.get_by_key("shown_method").value, app.at.get_by_key("fdr").value) == (
+        "rain",
+        0.1,
+    )
+
+
+def test_markdown_is_escaped():
+    assert text.plain("[a](b) *c*") == r"\[a\]\(b\) \*c\*"
+    assert "\u2060" in text.plain(":red[x]")
+
+
+def test_memory_is_bounded_and_expires_without_losing_work(tmp_path, monkeypatch):
+    monkeypatch.setenv("RHYTHMLAB_MEMORY_MB", "4")
+    visitors = store.Store(tmp_path)
+    for token in "abc":
+        visitors.get(token).replace(Project(example("omics")))
+        visitors.get(token).project.settings.methods = {"gtest": {}}
+        visitors.get(token).project.run("gtest")
+    visitors.trim()
+    assert [token in visitors for token in "abc"] == [False, False, True]
+    assert list(visitors.get("a").project.current()) == ["gtest"]
+    monkeypatch.setattr(store, "IDLE_SECONDS", -1)
+    visitors.trim()
+    assert not any(token in visitors for token in "abc")
+    os.utime(tmp_path / "b", (0, time.time() - 8 * 86400))
+    visitors.expire()
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a", "c"]
+    visitors.get("a").forget()
+    assert not (tmp_path / "a").exists()
