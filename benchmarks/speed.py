@@ -1,5 +1,6 @@
 """Wall time beside a yardstick that any machine can rerun: `python -m benchmarks.speed`."""
 
+import importlib.util
 import os
 import subprocess
 import sys
@@ -7,6 +8,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -118,10 +120,42 @@ def reading() -> Iterator[list[str]]:
         yield ["GSE108688 counts", f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.1f}"]
 
 
+def beside_bootjtk(series: int = 2000) -> Iterator[list[str]]:
+    """Needs `pip install bootjtk`. It bootstraps each series 50 times, which eJTK does not."""
+    if (package := importlib.util.find_spec("bootjtk")) is None or package.origin is None:
+        yield ["bootjtk is not installed", "", ""]
+        return
+    data, lists = genome(series), Path(package.origin).with_name("ref_files")
+    with tempfile.TemporaryDirectory() as folder:
+        frame = pd.DataFrame(data.values, data.ids, [f"ZT{t:g}" for t in data.times])
+        frame.to_csv(Path(folder, "in.txt"), sep="\t", index_label="#")
+        command = [
+            Path(sys.executable).with_name("bootejtk-calcp"),
+            "-f",
+            "in.txt",
+            "-B",
+            "-r1",
+            "-j0",
+        ]
+        for flag, name in (
+            ("-p", "period24"),
+            ("-s", "phases_00-22_by2"),
+            ("-a", "asymmetries_02-22_by2"),
+        ):
+            command += [flag, lists / f"{name}.txt"]
+        theirs = timed(
+            partial(
+                subprocess.run, list(map(str, command)), cwd=folder, check=True, capture_output=True
+            )
+        )
+    yield [f"{series:,} × 24", f"{cold(data, 'ejtk'):.2f}", f"{theirs:.0f}"]
+
+
 def main() -> None:
     table(["Method", "Seconds", "Share", "Seconds, 10% missing", "Share", "Target"], methods())
     table(["Method", "Seconds for 200,000", "Times that of 20,000", "Peak GB"], scaling())
     table(["File", "rc.read (s)", "pandas.read_csv (s)", "Ratio"], reading())
+    table(["Series", "eJTK (s)", "bootjtk (s)"], beside_bootjtk())
 
 
 if __name__ == "__main__":

@@ -12,11 +12,22 @@ from .widgets import flow, text
 UNEXPECTED = (
     "Something went wrong on this page. Your work is kept; the server's log has the details."
 )
+# Drawn here, because Streamlit fetches its own tab icons from the internet.
+_ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><path d="M2 16Q9-6 16 16T30 16" '
+    'fill="none" stroke="#1f83c4" stroke-width="4" stroke-linecap="round"/></svg>'
+)
+
+
+def _to_data() -> None:
+    st.switch_page(flow.page("data"))
 
 
 def main() -> None:
-    st.set_page_config(page_icon=":material/airwave:", layout="wide", menu_items={})
-    page = st.navigation([flow.page(name) for name in flow.PAGES], position="top")
+    st.set_page_config(page_icon=_ICON, layout="wide", menu_items={})
+    # The first page lives at /, and /data should lead there too.
+    alias = st.Page(_to_data, title="Data", url_path="data", visibility="hidden")
+    page = st.navigation([*map(flow.page, flow.PAGES), alias], position="top")
     st.set_page_config(page_title=f"{page.title} · RhythmLab")
     # Streamlit's default margins would leave a laptop's screen a third empty.
     st.html("<style>.block-container {padding: 4.1rem 2.2rem 3rem}</style>")

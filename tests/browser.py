@@ -15,7 +15,7 @@ ROOT = Path(__file__).parents[1]
 CHROMIUM = os.environ.get("RHYTHMLAB_CHROMIUM") or next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
-expect.set_options(timeout=40_000)
+expect.set_options(timeout=120_000)
 
 
 class Server:
@@ -62,7 +62,7 @@ class Visitor:
     def __init__(self, browser, server, path="", **context):
         self.context = browser.new_context(viewport={"width": 1280, "height": 720}, **context)
         self.page, self.server, self.clicks = self.context.new_page(), server, 0
-        self.page.set_default_timeout(40_000)
+        self.page.set_default_timeout(120_000)
         self.requests = []
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.visit(path)

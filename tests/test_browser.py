@@ -58,7 +58,9 @@ def test_zhang_from_upload_to_results(visitor, shared):
     visitor.sees("acrophase 9.5 h")
     curve_is_drawn(visitor)
     visitor.click("Next: export")
-    table = pd.read_csv(io.BytesIO(visitor.download("Results (CSV)")), float_precision="round_trip")
+    table = pd.read_csv(
+        io.BytesIO(visitor.download("Results (CSV)")), converters={"p": lambda p: float(p or "nan")}
+    )
     for method in ("rain", "ejtk"):
         found = table[table["method"] == method].set_index("id")
         assert found["p"].tolist() == rc.analyze(rc.read(path), method).table["p"].tolist()

@@ -25,7 +25,7 @@ def run(tmp_path, monkeypatch):
 
 
 def parsed(text):
-    return pd.read_csv(io.StringIO(text), float_precision="round_trip")
+    return pd.read_csv(io.StringIO(text), converters={"p": lambda p: float(p or "nan")})
 
 
 def test_analyze_prints_the_same_numbers_as_python(run):
@@ -51,7 +51,7 @@ def test_files_are_written_and_the_project_replays(run, tmp_path):
         "analyze omics.csv --method gtest --out r.xlsx --report r.html --project r.rhythmlab"
     )
     assert (done.exit_code, done.stdout) == (0, "")
-    assert len(pd.read_excel("r.xlsx")) == 2000
+    assert len(pd.read_excel("r.xlsx", engine="openpyxl")) == 2000
     assert "g-test" in (tmp_path / "r.html").read_text("utf-8")
     replayed = run("replay r.rhythmlab")
     assert (replayed.exit_code, replayed.stdout) == (0, "gtest: results agree\n")

@@ -60,7 +60,9 @@ def members(content):
 
 def test_csv_keeps_numbers_exactly_and_defuses_formulas(project):
     csv = tables.to_csv(tables.results_table(project.results.values()))
-    table = pd.read_csv(io.BytesIO(csv), dtype={"id": str}, float_precision="round_trip")
+    table = pd.read_csv(
+        io.BytesIO(csv), dtype={"id": str}, converters={"p": lambda p: float(p or "nan")}
+    )
     assert table["id"][:7].tolist() == ["'=1+1", *ODD_IDS[1:4], "'@SUM(A1)", *ODD_IDS[5:]]
     assert table["p"][:60].tolist() == project.results["ejtk"].table["p"].tolist()
     assert set(table["p (input)"]) == {"'-note"}

@@ -150,7 +150,8 @@ def test_times_by_step_list_and_sheet(app):
 
 def test_a_question_is_answered_on_the_data_page(app):
     app.upload(tall("Time", [0, 30, 60, 90]))
-    assert "from 0 to 1.5 h" in app.set("answer_time_unit", "min").click("Use this answer").text
+    app.at.get_by_key("answer_time_unit").set_value("min")
+    assert "from 0 to 1.5 h" in app.click("Use this answer").text
 
 
 def test_a_bad_upload_loses_nothing(analysed):

@@ -28,7 +28,14 @@ PAGES = {
 def page(name: str) -> Any:
     title, icon = PAGES[name]
     script = Path(__file__).parents[1] / "pages" / f"{name}.py"
-    return st.Page(script, title=title, icon=f":material/{icon}:", default=name == "data")
+    first = name == "data"
+    return st.Page(
+        script,
+        title=title,
+        icon=f":material/{icon}:",
+        default=first,
+        url_path="start" if first else name,
+    )
 
 
 def go(label: str, name: str, primary: bool = True) -> None:

@@ -126,7 +126,7 @@ class Search:
         return [templates.count(values, order) for templates in self._templates]
 
     def _merit(self, shown: Array, original: Original | None, untied: Array) -> Array:
-        """What picks the reported template. The original's own choice holds unless ties spoil it."""
+        """What picks the reported template: the original's own choice, unless ties spoil it."""
         if original is None or original.template_p is None:
             return shown
         return np.where(

@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
-from matplotlib.ticker import MultipleLocator, NullLocator
+from matplotlib.ticker import MaxNLocator, MultipleLocator, NullLocator
 
 from .chart import SCALES, Chart, Layer, cell_edges
 
@@ -73,7 +73,7 @@ def _draw(chart: Chart, axes: Any) -> None:
         period = chart.x_range[1] if chart.x_range else 24
         axes.set(theta_zero_location="N", theta_direction=-1, axisbelow=True)
         axes.set_xticks(np.arange(6) * np.pi / 3, [f"{h:.3g} h" for h in np.arange(6) * period / 6])
-        axes.locator_params(axis="y", nbins=4)
+        axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
         return
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label, xlim=chart.x_range, ylim=chart.y_range)
     for start, stop in chart.shaded:
