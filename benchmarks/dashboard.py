@@ -50,9 +50,6 @@ def interactions(visitor: Any) -> Iterator[list[str]]:
 
     for tab in ("Series", "Overview"):
         visitor.tap(tab)
-        move = lambda k: page.get_by_role("slider").first.press(
-            "ArrowLeft" if k % 2 else "ArrowRight"
-        )
         yield [f"Move the FDR slider, {tab} tab", *redraw(visitor, move, _COUNT)]
 
 

@@ -1,6 +1,7 @@
 """Which methods suit a design, which to prefer, and how long they will take."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,7 +51,13 @@ def reason(data: Dataset, method: Method, period: Period, options: Mapping[str, 
 
 def seconds(data: Dataset, method: Method, period: Period, options: Mapping[str, Any]) -> float:
     """A rough running time, good to a factor of about three."""
-    jobs = _jobs(data, method, period, options).values()
+    some = data.values[:: 1 + data.values.size // 200_000]
+    jobs = [
+        replace(job, gap_counts=len(set(np.isnan(some[:, columns]).sum(axis=1)) - {0}))
+        for job, columns in zip(
+            _jobs(data, method, period, options).values(), group_columns(data).values(), strict=True
+        )
+    ]
     return sum(method.seconds(job, len(data.ids)) for job in jobs) / min(thread_count(), 4)
 
 

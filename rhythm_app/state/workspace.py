@@ -10,7 +10,6 @@ import time
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 from rhythm_core import InputError
 from rhythm_core.cache import write_atomically
@@ -71,7 +70,7 @@ class Workspace:
             saved = json.loads((folder / "settings.json").read_bytes())
             self.project.settings = project_file.parse_settings(saved)
             os.utime(folder)
-        self._saved = {"project.zip": self._contents(), "settings.json": self._settings()}
+        self._mark_saved()
 
     @property
     def running(self) -> bool:
@@ -96,26 +95,28 @@ class Workspace:
         with self._lock:
             self.previous = None
             shutil.rmtree(self.folder, ignore_errors=True)
-            self._saved = {"project.zip": self._contents(), "settings.json": self._settings()}
+            self._mark_saved()
 
-    def _contents(self) -> Any:
-        project = self.project
-        return project.source, project.sample_sheet, dict(project.results)
+    def _mark_saved(self) -> None:
+        self._saved_files = self.project.source, self.project.sample_sheet
+        self._saved_results = set(self.project.current().values())
+        self._saved_settings = self._settings()
 
-    def _settings(self) -> Any:
+    def _settings(self) -> bytes:
         return json.dumps(asdict(self.project.settings)).encode()
 
     def autosave(self) -> None:
         with self._lock:
+            project, settings = self.project, self._settings()
+            files, results = (project.source, project.sample_sheet), set(project.current().values())
             try:
-                if (contents := self._contents()) != self._saved["project.zip"]:
-                    write_atomically(
-                        self.folder / "project.zip", project_file.save(self.project, False)
-                    )
-                    self._saved["project.zip"] = contents
-                if (settings := self._settings()) != self._saved["settings.json"]:
+                # Results that went out of date stay on disk, in case the change is taken back.
+                if files != self._saved_files or not results <= self._saved_results:
+                    write_atomically(self.folder / "project.zip", project_file.save(project, False))
+                    self._saved_files, self._saved_results = files, results
+                if settings != self._saved_settings:
                     write_atomically(self.folder / "settings.json", settings)
-                    self._saved["settings.json"] = settings
+                    self._saved_settings = settings
                 self.unsaved = False
             except OSError:
                 self.unsaved = True

@@ -36,6 +36,7 @@ class Job:
     options: Mapping[str, Any]
     seed: int = 0
     progress: Progress = ignore_progress
+    gap_counts: int = 0  # for time estimates: how many different numbers of gaps the series have
 
     @property
     def times(self) -> Array:

@@ -75,7 +75,7 @@ EJTK = Method(
     statistic="Kendall's tau-b",
     run=lambda values, job: search(job).run(values, job),
     detail=lambda y, row, job: search(job).detail(y, row, job),
-    seconds=lambda job, series: templates.seconds(work(job), series),
+    seconds=lambda job, series: templates.seconds(job, work(job), series),
     obstacle=lambda job: templates.affordable(job, work(job)),
     options=(
         Option(

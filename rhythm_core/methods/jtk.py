@@ -72,6 +72,6 @@ JTK = Method(
     statistic="standardised Kendall score z",
     run=_run,
     detail=lambda y, row, job: _search(job).detail(y, row, job),
-    seconds=lambda job, series: templates.seconds(_work(job), series),
+    seconds=lambda job, series: templates.seconds(job, _work(job), series),
     obstacle=lambda job: needs.even_times(job) or templates.affordable(job, _work(job)),
 )

@@ -118,7 +118,7 @@ RAIN = Method(
     statistic="standardised umbrella score z",
     run=_run,
     detail=_detail,
-    seconds=lambda job, series: templates.seconds(_work(job), 2 * series),
+    seconds=lambda job, series: templates.seconds(job, _work(job), 2 * series),
     obstacle=_obstacle,
     options=(
         Option(

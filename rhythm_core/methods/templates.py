@@ -66,8 +66,8 @@ def affordable(job: Job, work: float) -> str | None:
     return needs.affordable(max(work / _MOST_WORK, len(job.times) / _MOST_SAMPLES), 1)
 
 
-def seconds(work: float, series: int) -> float:
-    return (_DRAWS + 6 * series) * (2e-6 + 4e-11 * work)
+def seconds(job: Job, work: float, series: int) -> float:
+    return (_DRAWS + job.gap_counts * _DRAWS_WITH_GAPS + 6 * series) * (2e-6 + 4e-11 * work)
 
 
 class Search:

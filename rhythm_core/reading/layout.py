@@ -83,6 +83,8 @@ def _find(references: list[Column] | None, layout: Layout) -> list[int]:
             found.append(int(text) - 1)
         elif lettered := [column for column, title in enumerate(titles) if title == text]:
             found += lettered
+        elif "," in text:
+            found += _find(list(text.split(",")), layout)
         else:
             known = listing(filter(None, layout.names), 15)
             raise InputError(f"There is no column '{reference}'. The columns are {known}.")

@@ -84,7 +84,10 @@ def open_grids(source: Source, choices: Choices) -> list[Grid]:
         return [read_text(content, choices)]
     book = Workbook(content)
     if choices.sheet and (choices.sheet != ["all"] or "all" in book.names):
-        return [book.grid(_sheet_name(name, book.names), choices) for name in choices.sheet]
+        wanted = [
+            n for name in choices.sheet for n in ([name] if name in book.names else name.split(","))
+        ]
+        return [book.grid(_sheet_name(name, book.names), choices) for name in wanted]
     grids = [book.grid(name, choices) for name in book.names]
     if not (grids := [grid for grid in grids if (grid.kinds == NUMBER).sum() >= 3]):
         raise InputError("No worksheet holds a table of numbers.")

@@ -43,6 +43,7 @@ def read_text(content: bytes, choices: Choices) -> Grid:
         raise InputError("This is a web page or a document. Save its table as CSV or xlsx.")
     separator = _named(choices.separator) if choices.separator else _separator(text)
     lines = max(text.count("\n"), text.count("\r"))
+    limits.check(lines, limits.MOST_ROWS, "the table has over {} rows")
     limits.check_cells(lines + (text.count(separator) if separator != " " else 0))
     if lines > limits.MOST_SERIES + 1000 and text.count(separator) > 12 * lines:
         limits.check(lines, limits.MOST_SERIES, "the table has over {} rows of series")
