@@ -4,6 +4,7 @@ import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -46,9 +47,9 @@ def tails(millions: int = 10) -> None:
     table(["Method", "Design", "Reported p", "Share of noise as extreme", "Ratio"], lines())
 
 
-def _found(data: rc.Dataset, method: str, alpha: float = 0.05, **options: object) -> str:
-    p = rc.analyze(data, method, **options).table["p"]  # type: ignore[arg-type]
-    return f"{100 * (p <= alpha).mean():.0f}"
+def _found(data: rc.Dataset, method: str, **options: Any) -> str:
+    p = rc.analyze(data, method, **options).table["p"]
+    return f"{100 * (p <= 0.05).mean():.0f}"
 
 
 def power() -> None:

@@ -37,7 +37,7 @@ def obstacle(
         for other in METHODS.values()
         if other is not method and reason(data, other, period, {}) is None
     ]
-    able.sort(key=lambda other: other.is_test != method.is_test)
+    able.sort(key=lambda other: (bool(caveat(data, other, {})), other.is_test != method.is_test))
     offer = " or ".join(f"{other.title} ({other.name})" for other in able[:2])
     return f"{method.title} cannot run: {why}." + (f" Try {offer}." if able else "")
 

@@ -85,11 +85,15 @@ class Design:
 
     def describe(self) -> str:
         low, high = self.replicates.min(), self.replicates.max()
-        spacing = f"every {self.grid.step:.4g} h" if self.grid else "unevenly spaced"
+        spacing = f"every {_interval(self.grid.step)}" if self.grid else "unevenly spaced"
         count = f"{low}" if low == high else f"{low} to {high}"
         replicates = "no replicates" if high == 1 else f"{count} replicates"
         span = f"from {self.points[0]:.5g} to {self.points[-1]:.5g} h"
         return f"{len(self.points):,} time points {span}, {spacing}, {replicates}"
+
+
+def _interval(hours: float) -> str:
+    return f"{hours:.4g} h" if hours >= 1 else f"{60 * hours:.3g} min"
 
 
 def parse_period(period: Any) -> Period:

@@ -87,7 +87,16 @@ def resolve(declared: Sequence[Option], given: Mapping[str, Any], owner: str) ->
 
 def describe(options: Mapping[str, Any]) -> str:
     """Options as a short phrase for reports."""
-    return ", ".join(f"{name} = {value}" for name, value in options.items() if value is not None)
+    return "; ".join(
+        f"{name}: {as_text(value)}" for name, value in options.items() if value is not None
+    )
+
+
+def as_text(value: Any) -> str:
+    """A value as one would type it."""
+    if isinstance(value, list | tuple):
+        return ", ".join(map(as_text, value))
+    return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 SEED = Option(

@@ -17,8 +17,8 @@ from .methods.base import Progress, ignore_progress
 from .options import resolve
 from .preparation.steps import prepare_all
 from .preparation.warnings import check
-from .reading import reader
-from .reading.choices import TIMING, parse_choices
+from .reading import reader, summary
+from .reading.choices import DECLARED, parse_choices
 from .reading.grid import Grid
 from .reading.source import Source
 from .result import Result
@@ -82,7 +82,7 @@ class Project:
         """The table as the file gives it, before any times or groups that the user declared."""
 
         def applies(name: str) -> bool:
-            return name not in (*TIMING, "series_groups") or name == "time_unit"
+            return name not in DECLARED
 
         def interpret() -> reader.Reading:
             grids = self.grids()
@@ -103,6 +103,15 @@ class Project:
             ),
         )
 
+    def unpooled(self) -> Dataset:
+        """The Dataset in the file's own shape, to which edits of times and groups apply."""
+        data, reading = self.data(), self.reading()
+        if data.values.shape == reading.table.values.shape:
+            return data
+        return reading.dataset(
+            parse_choices(self.settings.choices | {"pool": "no"}), self.sample_sheet
+        )
+
     def prepared(self, saved: Dataset | None = None) -> Dataset:
         data, steps = self.data(), self.settings.steps
         return self.remember(
@@ -116,6 +125,11 @@ class Project:
     def warnings(self) -> list[str]:
         data, period = self.prepared(), self.period
         return self.remember("warnings", (data, period), lambda: check(data, period))
+
+    def doubts(self) -> list[str]:
+        found = summary.doubts(self.reading(), self.data(), self.settings.choices.get("pool"))
+        flipped = any(step["step"] == "flip" for step in self.settings.steps)
+        return [text for text in found if not (flipped and text == summary.THRESHOLD_CYCLES)]
 
     def analysis(self, method: str) -> Callable[[Progress], Result]:
         """A run of one method that later changes of the settings cannot disturb."""

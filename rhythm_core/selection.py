@@ -49,8 +49,14 @@ def counts(result: Result, fdr: float) -> pd.DataFrame:
             period=("period", "median"),
         )
         .rename(columns={"rhythmic": f"q ≤ {fdr:g}", "period": "median period (h)"})
+        .drop(columns=["median period (h)"] * (method.is_test and isinstance(result.period, float)))
         .reset_index()
     )
+
+
+def without_version(ids: pd.Series) -> pd.Series:
+    """Ensembl ids without their version suffix, which enrichment tools often reject."""
+    return ids.str.replace(r"(?i)^(ENS[A-Z]+\d+)\.\d+$", r"\1", regex=True)
 
 
 class NameIndex:
@@ -75,7 +81,7 @@ class NameIndex:
         wanted = {name.lower() for name in names}
         columns = [
             *self._columns,
-            self._columns[0].str.replace(r"^(ens\w+)\.\d+$", r"\1", regex=True),
+            without_version(self._columns[0]),
         ]
         hits = [column.isin(wanted).to_numpy(bool) for column in columns]
         seen = {name for column, hit in zip(columns, hits, strict=True) for name in column[hit]}

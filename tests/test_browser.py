@@ -159,7 +159,7 @@ def test_declaring_times(visitor, shared):
     visitor.open("Data")
     start("tu2005")
     visitor.type("Step", "25")
-    visitor.select("Unit", "minutes")
+    visitor.select("Unit, where none is stated", "minutes")
     visitor.sees("36 time points from 0 to 14.583 h")
     visitor.open("Data")
     start("cho2012_reverb_ko_matrix")

@@ -18,7 +18,7 @@ from rhythm_core.simulation.lessons import LESSONS
 
 from .conftest import FIXTURES, ROOT
 from .test_export import odd_source
-from .test_reading_layouts import tall, wide
+from .test_reading_layouts import qpcr, tall, wide
 
 
 class App:
@@ -227,3 +227,25 @@ def test_memory_is_bounded_and_expires_without_losing_work(tmp_path, monkeypatch
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a", "c"]
     visitors.get("a").forget()
     assert not (tmp_path / "a").exists()
+
+
+def test_a_one_gene_table_is_pooled_and_compared(app):
+    app.upload(qpcr("WT,WT,WT,KO,KO,KO", 6))
+    assert "separate series, or replicates" in app.text
+    assert "1 series (replicates pooled)" in app.set("choice_pool", "groups").text
+    assert len(app.open("times").at.dataframe[0].value) == 6
+    assert app.open("compare").charts == 1
+
+
+def test_threshold_cycles_are_noticed(app):
+    assert "threshold cycles" in app.upload(qpcr("Ct", 1)).text
+    assert "threshold cycles" not in app.click("Flip the sign").text
+    assert app.project.prepared().values[0, 1] == -4
+
+
+def test_a_mistyped_time_zero_can_be_corrected(app):
+    app.upload(tall("Time", ["2024-03-01 10:00", "2024-03-01 22:00", "2024-03-02 10:00"])).open(
+        "times"
+    )
+    assert "not understood" in app.set("time_zero", "dawn").text
+    assert "from 2 to 26 h" in app.set("time_zero", "8am").text

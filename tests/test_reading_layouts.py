@@ -411,3 +411,93 @@ def test_geo_times_and_groups_from_characteristics():
         [0, 8, 16] * 2,
         list("aaabbb"),
     )
+
+
+def qpcr(header, count):
+    return f"ZT,{header}\n" + "".join(
+        f"{t}," + ",".join(f"{t + k / 8}" for k in range(count)) + "\n" for t in SIX
+    )
+
+
+def test_columns_named_as_replicates_are_pooled():
+    data = rc.read(qpcr("Rep1,Rep2,Rep3", 3))
+    assert (data.values.shape, data.values[0, data.times == 4].tolist()) == (
+        (1, 18),
+        [4, 4.125, 4.25],
+    )
+    assert len(rc.read(qpcr("Rep1,Rep2,Rep3", 3), pool="no").ids) == 3
+
+
+@pytest.mark.parametrize("header", ["WT,WT,KO,KO", "WT,,KO,", "WT:Y1,WT:Y2,KO:Y1,KO:Y2"])
+def test_named_replicates_pool_on_request(header):
+    assert rc.read(qpcr(header, 4)).series_groups == ["WT", "WT", "KO", "KO"]
+    as_groups, as_series = (rc.read(qpcr(header, 4), pool=how) for how in ("groups", "series"))
+    assert as_groups.sample_groups == ["WT"] * 12 + ["KO"] * 12
+    assert (as_series.ids, as_series.values[1, as_series.times == 4].tolist()) == (
+        ["WT", "KO"],
+        [4.25, 4.375],
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "keywords", "ids", "times"),
+    [
+        (
+            ",ZT0,,ZT8,,ZT16,\ngene,1,2,1,2,1,2\na,1.5,2,3,4,5,6\nb,2.5,1,4,3,7,1\n",
+            {},
+            ["a", "b"],
+            [0, 0, 8, 8, 16, 16],
+        ),
+        (wide(["8am", "12pm", "4 PM"]), {}, ["g0", "g1", "g2"], [8, 12, 16]),
+        (
+            wide([f"ZT{t}" for t in (14, 22, 6, 14)]),
+            {"restart": "next_day"},
+            ["g0", "g1", "g2"],
+            [14, 22, 30, 38],
+        ),
+        (
+            tall("Time", ["0800", "1600", "0030"]),
+            {"restart": "next_day"},
+            ["a", "b"],
+            [8, 16, 24.5],
+        ),
+        (tall("Time (s)", [1700000000, 1700003600, 1700007200]), {}, ["a", "b"], [0, 1, 2]),
+        (
+            "Day,Hr,Min,Counts\n"
+            + "".join(
+                f"{1 + i // 6},{i % 6 // 2 * 8},{i % 2 * 30},{i * 7 % 5}\n" for i in range(12)
+            ),
+            {},
+            ["Counts"],
+            [h + m for h in range(0, 48, 8) for m in (0, 0.5)],
+        ),
+        (
+            "Subject,Time,Mel\n"
+            + "".join(f"{s},{t},{t[0]}.5\n" for s in "PQ" for t in ("18:00", "23:00", "04:00")),
+            {"restart": "next_day"},
+            ["P", "Q"],
+            [18, 23, 28],
+        ),
+        (
+            "Cycle Nr.,1,2,3\nTime [s],0,14400,28800\nTemp. [°C],30,30.1,30\nA1,5,7,6\nA2,3,2,9\n",
+            {},
+            ["A1", "A2"],
+            [0, 4, 8],
+        ),
+        ("Time [s],Temp. [°C],A1\n0,30,5\n3600,30.2,7\n7200,30.1,6\n", {}, ["A1"], [0, 1, 2]),
+        ("ZT,Mean,SEM,N\n0,1.5,0.1,3\n8,2.5,0.2,3\n16,1.1,0.1,4\n", {}, ["Mean"], [0, 8, 16]),
+        (
+            wide(named("{g} CT{t}", ("Intensity", "LFQ intensity"))),
+            {"value_column": "LFQ intensity*"},
+            ["g0", "g1", "g2"],
+            SIX,
+        ),
+    ],
+)
+def test_other_tools_layouts(text, keywords, ids, times):
+    if keywords:
+        with pytest.raises(Question) as asked:
+            rc.read(text)
+        assert [asked.value.option] == list(keywords)
+    data = rc.read(text, **keywords)
+    assert (data.ids, data.times.tolist()) == (ids, pytest.approx(times))

@@ -136,3 +136,9 @@ def test_sicry1_is_short_and_sicry2_long(shared):
     assert (np.diff(nlls["period"]) > 2).all()
     # siCry1 fades within three cycles, which misleads MESA; it has to say so.
     assert mesa["status"].str[:5].tolist() == ["check", "ok", "ok"]
+
+
+def test_body_temperature_is_rhythmic_under_autocorrelated_noise(shared):
+    table = rc.analyze(read(shared, "mouse"), "cosinor", noise="ar1").table
+    temperature = table[table["id"].str.contains("Deg. C") & table["p"].notna()]
+    assert (len(temperature), (temperature["p"] < 0.05).sum() >= 10) == (12, True)

@@ -5,10 +5,11 @@ import contextlib
 import streamlit as st
 
 from rhythm_app.state import session
-from rhythm_app.widgets import corrections, flow, loading, text
+from rhythm_app.widgets import corrections, flow, loading, preparing, text
 from rhythm_core import InputError
 from rhythm_core.errors import Question
 from rhythm_core.reading import summary
+from rhythm_core.reading.pooling import may_be_replicates
 
 workspace, project = session.workspace(), session.project()
 if project.source is None:
@@ -39,12 +40,27 @@ elif reading:
         if data and project.current():
             flow.go("See the results", "results", primary=False)
         elif data and st.button(
-            "Analyse now", icon=":material/bolt:", help="Skip ahead, with the recommended method."
+            "Analyse now",
+            icon=":material/bolt:",
+            help="Skip ahead, with the recommended method. Raw counts are normalised first.",
         ):
             flow.need_data()
+            if not project.settings.steps and preparing.looks_raw(project.warnings()):
+                preparing.as_counts()
+                flow.need_data()
             flow.take_advice()
             flow.run_and_show()
         flow.go("Next: sampling times", "times")
+    if data and (may_be_replicates(data) or project.settings.choices.get("pool")):
+        corrections.pooling()
+    if data and summary.THRESHOLD_CYCLES in project.doubts():
+        text.warnings([summary.THRESHOLD_CYCLES])
+        st.button(
+            "Flip the sign",
+            on_click=preparing.switch,
+            args=("flip", True),
+            help="Adds a step on the Check page.",
+        )
 elif error:
     text.problem(InputError(f"{project.source.name}: {error}"))
 

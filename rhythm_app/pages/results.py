@@ -11,12 +11,19 @@ from rhythm_core.comparison import agreement
 from rhythm_core.dataset import group_columns
 from rhythm_core.methods import METHODS
 from rhythm_core.plots.overview import overview
+from rhythm_core.preparation.warnings import misleading
 
 actions = flow.heading("Results")
 project, results = session.project(), flow.need_results()
 data = project.prepared()
 tests = [result for name, result in results.items() if METHODS[name].is_test]
+text.warnings(misleading(project.warnings()))
 with actions:
+    if data.steps:
+        st.caption(
+            text.plain(f"Prepared: {', '.join(step['step'] for step in data.steps)}"),
+            width="content",
+        )
     if warnings := project.warnings():
         with st.popover(
             f":orange[{len(warnings)} warning{'s' * (len(warnings) > 1)}]",
@@ -96,7 +103,9 @@ if tab == "Series":
     with left:
         listed = browsing.filtered(result, rows, fdr)
         if not len(listed):
-            st.info("No series matches the search and the filters.")
+            st.info(
+                text.plain(f"No series matches. The names in this file look like '{data.ids[0]}'.")
+            )
             st.stop()
         browsing.ranking(result, listed, tests)
     with right:

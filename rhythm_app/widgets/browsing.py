@@ -226,7 +226,9 @@ def _facts(series: Series, q: float, fdr: float) -> str:
         else f" ({row['period_low']:.2f} to {row['period_high']:.2f})"
     )
     parts += [f"period {row['period']:.4g} h{limits}", f"acrophase {row['acrophase']:.1f} h"]
-    parts += [f"phase {row['phase']:.1f} h"] * (abs(row["phase"] - row["acrophase"]) > 0.05)
+    parts += [f"this curve's peak (phase) {row['phase']:.1f} h"] * (
+        abs(row["phase"] - row["acrophase"]) > 0.05
+    )
     parts += [f"amplitude {row['amplitude']:.3g}"] + [row["status"]] * (row["status"] != "ok")
     name = " in ".join(filter(None, [row["id"], row["group"] * (row["group"] != row["id"])]))
     return f"**{text.plain(name)}** · {text.plain(' · '.join(parts))}"

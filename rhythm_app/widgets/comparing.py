@@ -8,10 +8,12 @@ import streamlit as st
 
 from rhythm_core import Dataset, InputError, Result, advice, selection
 from rhythm_core.comparison import periods, rhythms
+from rhythm_core.comparison.groups import likely_partner, likely_reference
 from rhythm_core.export.figures import lights
 from rhythm_core.export.tables import annotated, to_csv
 from rhythm_core.methods import METHODS
 from rhythm_core.plots import groups, overview
+from rhythm_core.reading.pooling import may_be_replicates
 from rhythm_core.stats import Array
 
 from ..state import session
@@ -26,7 +28,7 @@ def _pair(names: list[str], prefix: str) -> tuple[str, str]:
         st.selectbox,
         "Reference (a)",
         f"{prefix}_a",
-        names[0],
+        likely_reference(names),
         options=names,
         width=180,
         help="Usually the wild type or the control.",
@@ -36,7 +38,7 @@ def _pair(names: list[str], prefix: str) -> tuple[str, str]:
         st.selectbox,
         "Compared with (b)",
         f"{prefix}_b",
-        others[0],
+        likely_partner(a, others),
         options=others,
         width=180,
         help="Changes are this group minus the reference.",
@@ -78,6 +80,12 @@ def sample_groups(data: Dataset) -> None:
     verdict = controls.choose(
         "Verdict", "verdict", list(labels), rhythms.MEANINGS["verdict"], format_func=labels.get
     )
+    if counts.get("same", 0) and not counts.reindex(rhythms.VERDICTS[:3]).any():
+        st.caption(
+            "No change is significant. Hit lists on the Results page can still differ widely: "
+            "a series just inside the cut-off in one group and just outside in the other has "
+            "not changed."
+        )
     if tab == "Overview":
         figures = groups.comparison_charts(
             comparison, np.arange(len(table)), None if verdict == _ALL else verdict
@@ -157,6 +165,13 @@ def series_groups(data: Dataset) -> None:
     results = {
         name: result for name, result in project.current().items() if not METHODS[name].is_test
     }
+    if not results and may_be_replicates(data):
+        flow.stop(
+            "To compare these groups, tell the Data page that the columns are replicates of "
+            "one series.",
+            "Go to Data",
+            "data",
+        )
     if not results:
         st.info(
             "Groups of traces are compared by their periods, which have not been estimated yet."

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from rhythm_core.options import Option
+from rhythm_core.options import Option, as_text
 
 from ..state import session
 
@@ -79,12 +79,6 @@ def choose(
         help=help,
         **settings,
     )
-
-
-def as_text(value: Any) -> str:
-    if isinstance(value, list | tuple):
-        return ", ".join(f"{v:.10g}" if isinstance(v, float) else str(v) for v in value)
-    return "" if value is None else str(value)
 
 
 def text_entry(

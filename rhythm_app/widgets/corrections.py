@@ -27,6 +27,9 @@ _WORDS = {
     "s": "seconds",
     "d": "days",
     "next_day": "the next day",
+    "no": "Separate series",
+    "series": "Replicates: each name is one gene or measure",
+    "groups": "Replicates of one gene or measure: each name is a group",
 }
 _MOST_COLUMNS = 2000
 
@@ -111,7 +114,8 @@ def raw_grid(grid: Grid, layout: Layout | None) -> None:
         height=330,
         key=key,
         disabled=["_index", *frame.columns[1:]],
-        column_config={"role": role},
+        column_config={"role": role}
+        | dict.fromkeys(frame.columns[1:], st.column_config.Column(width=120)),
         on_change=_set_row_roles,
         args=(key, frame.index.tolist()),
     )
@@ -144,7 +148,10 @@ def column_roles(layout: Layout) -> None:
 
 def _field(name: str, label: str) -> None:
     meta, key = FIELDS[name], f"choice_{name}"
-    settings: dict[str, Any] = {"help": meta["help"], "placeholder": "automatic"}
+    settings: dict[str, Any] = {
+        "help": meta["help"],
+        "placeholder": "choose" if name == "pool" else "automatic",
+    }
     if meta["kind"] in ("choice", "bool"):
         options = meta.get("choices", (True, False))
         controls.stored(
@@ -162,6 +169,15 @@ def _field(name: str, label: str) -> None:
         controls.text_entry(st.text_input, label, choices, name, key, **settings)
 
 
+def pooling() -> None:
+    with st.container(border=True):
+        st.markdown(
+            "**Are these separate series, or replicates?** Replicates analysed one by one can "
+            "hide a clear rhythm."
+        )
+        _field("pool", "They are")
+
+
 def all_choices() -> None:
     fields = {
         "layout": "Layout",
@@ -173,6 +189,7 @@ def all_choices() -> None:
         "encoding": "Encoding",
         "dot_suffix": "The .1 in CT2.1",
         "day_first": "Dates",
+        "time_zero": "Time zero",
         "restart": "Restarting clock times",
     }
     columns = st.columns(5)

@@ -11,6 +11,7 @@ from rhythm_core.dataset import distinct_labels
 from rhythm_core.plots.series import raw_chart
 from rhythm_core.preparation.samples import informative_positions, outlying_samples
 from rhythm_core.preparation.steps import STEPS
+from rhythm_core.preparation.warnings import RAW_COUNTS
 
 from ..state import session
 from . import charts, controls, tables, text
@@ -37,9 +38,13 @@ def _exclude(samples: list[str]) -> None:
     switch("exclude", bool(samples), samples=samples)
 
 
-def _as_counts() -> None:
+def as_counts() -> None:
     for name in ("filter", "normalize", "log"):
         switch(name, True)
+
+
+def looks_raw(warnings: list[str]) -> bool:
+    return any(RAW_COUNTS in warning for warning in warnings)
 
 
 def quick_fixes(raw: Dataset, warnings: list[str]) -> None:
@@ -47,11 +52,11 @@ def quick_fixes(raw: Dataset, warnings: list[str]) -> None:
     excluded = record("exclude").get("samples") or []
     odd = project.remember("outliers", raw, lambda: [names[i] for i in outlying_samples(raw)])
     with st.container(horizontal=True):
-        if any("raw counts" in warning for warning in warnings):
+        if looks_raw(warnings):
             st.button(
                 "Filter, normalise and log",
                 type="primary",
-                on_click=_as_counts,
+                on_click=as_counts,
                 help="The usual preparation of RNA-seq counts.",
             )
         for name in [name for name in odd if name not in excluded][:6]:

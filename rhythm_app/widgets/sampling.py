@@ -49,7 +49,7 @@ def mode(table: Table) -> str:
 def _unit() -> None:
     controls.stored(
         st.selectbox,
-        "Unit",
+        "Unit, where none is stated",
         choices,
         "time_unit",
         "h",

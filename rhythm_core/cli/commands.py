@@ -66,7 +66,7 @@ def _emit(table: pd.DataFrame, out: str | None, sheets: dict[str, pd.DataFrame])
 def _introduce(project: Project) -> None:
     data = project.data()
     _say(f"Read {summary.sentence(project.reading(), data)}")
-    for warning in [*summary.cautions(project.reading()), *project.warnings()]:
+    for warning in [*summary.cautions(project.reading()), *project.doubts(), *project.warnings()]:
         _say(f"Warning: {warning}")
 
 
@@ -157,7 +157,7 @@ def inspect(file: str, period: str, **flags: Any) -> None:
     data = project.prepared()
     lines = [summary.sentence(reading, read), *summary.notes(reading)]
     lines += [f"Prepared: {describe_step(step)}." for step in data.steps]
-    lines += [f"Warning: {warning}" for warning in project.warnings()]
+    lines += [f"Warning: {warning}" for warning in [*project.doubts(), *project.warnings()]]
     corner = pd.DataFrame(data.values[:5, :6], data.ids[:5], [f"{t:.5g} h" for t in data.times[:6]])
     advised = advice.recommend(data, project.period)
     lines += [

@@ -1,6 +1,7 @@
 """Which groups to set against each other."""
 
 import itertools
+import re
 from collections.abc import Sequence
 
 from ..errors import InputError, listing
@@ -22,3 +23,14 @@ def pairs(names: Sequence[str], a: str | None, b: str | None) -> list[tuple[str,
 
 def unknown(name: str, names: Sequence[str]) -> InputError:
     return InputError(f"There is no group '{name}'. The groups are {listing(names, 12)}.")
+
+
+def likely_reference(names: Sequence[str]) -> str:
+    """The group that is named like a control, or else the first."""
+    control = r"(?i)(?<![a-z])(wt|wild|control|ctrl|ctl|nc|chow|ld|vehicle|dmso|mock|pbs)(?![a-z])"
+    return next((name for name in names if re.search(control, name)), names[0])
+
+
+def likely_partner(reference: str, others: Sequence[str]) -> str:
+    """A group that ends as the reference does: the same reporter, or the same unit."""
+    return max(others, key=lambda name: name.split(" ")[-1] == reference.split(" ")[-1])

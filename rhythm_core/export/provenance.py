@@ -1,6 +1,7 @@
 """What was done, as a table of settings, a Methods paragraph and a script."""
 
 import platform
+import re
 from dataclasses import asdict
 from importlib import metadata
 
@@ -46,7 +47,8 @@ def settings_table(project: Project) -> pd.DataFrame:
 
 def _method_text(result: Result, fdr: float) -> str:
     method, table = lookup(result.method), result.table
-    authors = method.citation.partition(")")[0].replace(" (", ", ")
+    cited = re.findall(r"(?:^|\. |by )([^.()]+(?:et al\.)?) \((\d{4})\)", method.citation)
+    authors = "; ".join(f"{names.rpartition('by ')[2]} {year}" for names, year in cited)
     options = f"; {describe(result.options)}" if describe(result.options) else ""
     text = (
         f"{method.title} ({authors}{options}) was run for {describe_period(result.period)}. "
@@ -57,7 +59,8 @@ def _method_text(result: Result, fdr: float) -> str:
     if not method.is_test:
         return f"{text} Periods were estimated for {analysed:,} series{skipped}."
     return (
-        f"{text} The p-values of {table['p'].count():,} tests{skipped} were adjusted within each "
+        f"{text} The p-values of {table['p'].count():,} "
+        f"test{'' if table['p'].count() == 1 else 's'}{skipped} were adjusted within each "
         f"group by the Benjamini-Hochberg procedure, and {(table['q'] <= fdr).sum():,} had q ≤ "
         f"{fdr:g}."
     )

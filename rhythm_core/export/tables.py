@@ -124,6 +124,7 @@ def id_lists(results: Sequence[Result], fdr: float, bins: int = 6) -> bytes:
     files = []
     for result in (result for result in results if lookup(result.method).is_test):
         table = result.table
+        names = selection.without_version(table["id"])
         sector = np.floor(table["acrophase"] / table["period"] * bins).to_numpy()
         cycle = result.period if isinstance(result.period, float) else 24
         unit = "h" if isinstance(result.period, float) else "_circadian_h"
@@ -135,6 +136,6 @@ def id_lists(results: Sequence[Result], fdr: float, bins: int = 6) -> bytes:
                 name = f"peak_{k * cycle / bins:.3g}_to_{(k + 1) * cycle / bins:.3g}{unit}"
                 lists[name] = called[sector[called] == k]
             for name, members in lists.items():
-                ids = to_csv(table[["id"]].iloc[members].drop_duplicates()).partition(b"\n")[2]
+                ids = to_csv(names.iloc[members].drop_duplicates().to_frame()).partition(b"\n")[2]
                 files.append((f"{file_name(result.method, group)}/{name}.txt", ids))
     return to_zip(files)

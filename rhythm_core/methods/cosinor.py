@@ -63,9 +63,23 @@ def _whitened_fit(values: Array, job: Job) -> tuple[Array, Fit, Array]:
 
 
 def _time_point_means(values: Array, job: Job) -> tuple[Array, Job]:
-    design = job.design
-    means = rows.group_means(values, design.point_of, len(design.points))
-    return means, replace(job, design=Design(design.points))
+    """One value per time, and for dense readings about 24 per cycle.
+
+    The correlation between readings minutes apart says little about noise that lasts a day.
+    """
+    design, (low, high) = job.design, job.bounds
+    widest = min(
+        np.sqrt(low * high) / 24, low / (6 * job.options["harmonics"]), design.duration / 48
+    )
+    width = design.step * int(widest / design.step)
+    slots = (
+        (job.times - job.times[0] + design.step / 2) // width
+        if width > design.step
+        else design.point_of
+    )
+    used, slot_of = np.unique(slots, return_inverse=True)
+    times = rows.group_means(job.times[None], slot_of, len(used))[0]
+    return rows.group_means(values, slot_of, len(used)), replace(job, design=Design(times))
 
 
 def _run(values: Array, job: Job) -> Columns:
@@ -164,7 +178,12 @@ def _obstacle(job: Job) -> str | None:
 def _seconds(job: Job, series: int) -> float:
     fits = len(cosines.fine_frequencies(job, job.options["harmonics"]))
     if job.options["noise"] == "ar1":
-        return series * (fits + 72) * len(job.times) * 8e-8
+        return (
+            series
+            * (fits + 72)
+            * min(len(job.times), 48 * job.design.duration / job.bounds[0])
+            * 8e-8
+        )
     return (series * 3e-7 + len(job.times) * 1e-7) * (fits + 10)
 
 

@@ -86,7 +86,13 @@ def tabulate(
     acrophase = harmonic.cosine(values, job.design.points, tried, degree(job)).phase
     on_bound = (period < low + 0.02 * (high - low)) | (period > high - 0.02 * (high - low))
     warning = f"check: the period is at the edge of the range searched ({low:.3g} to {high:.3g} h)"
-    status = np.where(enough, np.where(on_bound, warning, "ok"), "not analysed: too few times")
+    status = np.where(on_bound, warning, "ok")
+    status = np.where(
+        ~on_bound & (1.8 * period > job.design.duration),
+        "check: under two cycles of this period",
+        status,
+    )
+    status = np.where(enough, status, "not analysed: too few times")
     columns |= {"acrophase": np.where(enough, acrophase, np.nan), "status": status.astype(object)}
     return columns
 

@@ -16,9 +16,8 @@ _TINTS = dict(zip(VERDICTS, (colour(2), colour(5), colour(0), GREY, GREY), stric
 
 def both_fits(comparison: Comparison, position: int, lights: Lights = None) -> Chart:
     data, row, period = comparison.data, comparison.table.iloc[position], comparison.period
-    chart = time_chart(
-        f"{row['id']}: {row['verdict'] or row['status']}", value_label(data), data.times, lights
-    )
+    verdict = "no change detected" if row["verdict"] == "same" else row["verdict"] or row["status"]
+    chart = time_chart(f"{row['id']}: {verdict}", value_label(data), data.times, lights)
     for k, side in enumerate("ab"):
         name = row[f"group_{side}"]
         columns = group_columns(data)[name]

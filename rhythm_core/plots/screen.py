@@ -70,9 +70,10 @@ def _axis(chart: Chart, which: str) -> dict[str, Any]:
         "range": getattr(chart, f"{which}_range"),
         "zeroline": False,
         "automargin": True,
+        "ticklabeloverflow": "allow",
     }
     if (names := getattr(chart, f"{which}_names")) is not None:
-        at = range(0, len(names), 1 + len(names) // 41)
+        at = range(0, len(names), 1 + len(names) // 27)
         axis |= {"tickvals": list(at), "ticktext": [_plain(names[i][:30]) for i in at]}
     if chart.layers and chart.layers[0].kind == "heat":
         ends = list(cell_edges(getattr(chart.layers[0], which))[[0, -1]])
@@ -155,7 +156,10 @@ def _traces(chart: Chart, layer: Layer, index: int) -> list[dict[str, Any]]:
             "dash": "dot" if layer.style == "dashed" else None,
         }
         return [trace | {"mode": "lines", "line": line}]
-    marker |= {"size": 7 if len(x) < 150 else 4, "opacity": 0.8}
+    marker |= {
+        "size": 7 if len(x) < 150 else 4,
+        "opacity": 0.8 if len(x) < 400 or layer.members else 0.25,
+    }
     if layer.style == "crosses":
         marker |= {"symbol": "x", "size": 10 if len(x) < 50 else 5}
     return [trace | {"mode": "markers", "marker": marker}]

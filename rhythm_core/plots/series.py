@@ -24,6 +24,7 @@ def value_label(data: Dataset) -> str:
         label = {
             "log": f"log2 {label.replace('Value', 'value')}",
             "detrend": f"{label}, detrended",
+            "flip": f"−{label}",
             "envelope": "Relative value",
             "zscore": "z-score",
         }.get(step["step"], label)

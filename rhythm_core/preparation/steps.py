@@ -76,6 +76,11 @@ STEPS = {
         transforms.log,
         (Option("offset", "Add first", "Keeps zeros finite.", "float", 1.0),),
     ),
+    "flip": Step(
+        "Flip the sign",
+        "For qPCR Ct or ΔCt values, which fall as expression rises.",
+        transforms.flip,
+    ),
     "average": Step(
         "Average technical replicates",
         "Repeat measurements of one sample are not independent. Do not average different animals.",
@@ -154,7 +159,7 @@ def prepare(data: Dataset, step: str, **options: Any) -> Dataset:
     ----------
     data : Dataset
     step : str
-        exclude, window, filter, normalize, log, average, bin, detrend, envelope or zscore.
+        exclude, window, filter, normalize, log, flip, average, bin, detrend, envelope or zscore.
     **options
         The step's options; docs/preparation.md lists them.
     """

@@ -80,6 +80,10 @@ def log(data: Dataset, offset: float) -> Dataset:
     return replace(data, values=np.log2(shifted))
 
 
+def flip(data: Dataset) -> Dataset:
+    return replace(data, values=-data.values)
+
+
 def zscore(data: Dataset, by: str, batches: list[str] | None) -> Dataset:
     count = len(data.times)
     if batches is not None and len(batches) != count:

@@ -12,6 +12,17 @@ from ..errors import listing
 from ..stats import Array, harmonic, rows
 from .samples import informative_rows, is_counts, outlying_samples
 
+RAW_COUNTS = "raw counts"
+
+
+def misleading(warnings: list[str]) -> list[str]:
+    """Those warnings under which results should not be believed at all."""
+    return [
+        text
+        for text in warnings
+        if "pasted twice" in text or "exact copies" in text or RAW_COUNTS in text
+    ]
+
 
 def check(data: Dataset, period: Period = 24) -> list[str]:
     """Warnings about the design and the values; an empty list when none applies.
@@ -128,10 +139,16 @@ def _whole_table(data: Dataset) -> Iterator[str]:
         sizes = np.nansum(data.values, axis=0)
         if sizes.max() > 1.2 * sizes.min():
             yield (
-                f"These look like raw counts with unequal library sizes ({sizes.min():,.0f} to "
+                f"These look like {RAW_COUNTS} with unequal library sizes ({sizes.min():,.0f} to "
                 f"{sizes.max():,.0f}), so sequencing depth can pose as a rhythm. Filter, normalise "
                 "and take the log first."
             )
+    if len(data.ids) < 1000 and len(
+        flat := np.flatnonzero(
+            ~(np.fmax.reduce(data.values, axis=1) > np.fmin.reduce(data.values, axis=1))
+        )
+    ):
+        yield f"Empty or constant, and so skipped: {listing(data.ids[i] for i in flat)}."
     if len(odd := outlying_samples(data)):
         yield (
             f"Sample {listing(data.sample_names[i] for i in odd)} lies far from the others. Check "

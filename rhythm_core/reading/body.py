@@ -100,7 +100,14 @@ def _locate(grid: Grid, wide: Array, numeric: Array) -> tuple[list[int], int, in
     if _numeric_header(grid, first, data, numeric, has_names=above == first - 1 >= 0):
         above = first
     elif above < 0:
-        return [], first, stop
+        # Merged cells leave a header too sparse to stand out, but it still names the time.
+        if not (
+            first
+            and any(map(vocabulary.names_time, grid.row(first - 1)[:2]))
+            and np.count_nonzero(grid.kinds[first - 1]) > 1
+        ):
+            return [], first, stop
+        above = first - 1
     headers = [above]
     while len(headers) < 3 and headers[0] and (grid.kinds[headers[0] - 1, 1:] != BLANK).sum() > 1:
         headers.insert(0, headers[0] - 1)

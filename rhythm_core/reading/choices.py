@@ -40,7 +40,9 @@ class Choices:
     id_column: list[Column] | None = _choice("The column of series names.", "list")
     time_column: list[Column] | None = _choice("The time column, or date and time.", "list")
     group_column: list[Column] | None = _choice("The column or columns of groups.", "list")
-    value_column: list[Column] | None = _choice("The only columns with measurements.", "list")
+    value_column: list[Column] | None = _choice(
+        "The only columns with measurements; * matches any text.", "list"
+    )
     data_columns: list[Column] | None = _choice("Columns that are measurements too.", "list")
     annotation_columns: list[Column] | None = _choice("Columns that describe series.", "list")
     ignore_columns: list[Column] | None = _choice("Columns to leave out.", "list")
@@ -65,10 +67,17 @@ class Choices:
         "What the .1 of CT2.1 is.", "choice", choices=("replicate", "decimal")
     )
     restart: str | None = _choice(
-        "What it means when clock times start again.", "choice", choices=("next_day", "replicate")
+        "What it means when clock times or ZT start again.",
+        "choice",
+        choices=("next_day", "replicate"),
     )
     groups: list[str] | None = _choice("One group per sample, in file order, or 'none'.", "list")
     series_groups: list[str] | None = _choice("One group per series, or 'none'.", "list")
+    pool: str | None = _choice(
+        "Take series as replicates: each name a series, or each name a group of one series.",
+        "choice",
+        choices=("no", "series", "groups"),
+    )
 
     @property
     def zero_hour(self) -> float | None:
@@ -86,7 +95,17 @@ class Choices:
 
 
 FIELDS = {field.name: field.metadata for field in dataclasses.fields(Choices)}
-TIMING = ("times", "start", "step", "replicates", "replicate_order", "time_unit", "groups")
+# These apply to the finished table, so changing one needs no second reading.
+DECLARED = (
+    "times",
+    "start",
+    "step",
+    "replicates",
+    "replicate_order",
+    "groups",
+    "series_groups",
+    "pool",
+)
 _UNITS = {"hour": "h", "hr": "h", "minute": "min", "second": "s", "sec": "s", "day": "d"}
 
 

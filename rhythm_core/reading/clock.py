@@ -28,7 +28,7 @@ _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 
 
 def _clock_hours(text: str) -> float:
-    found = _CLOCK.fullmatch(text[:60])
+    found = _CLOCK.fullmatch(re.sub(r"(?i)^(\d\d?) ?(?=[ap]m$)", r"\1:00", text[:60]))
     if not found:
         return np.nan
     hour = int(found["h"])
@@ -147,6 +147,9 @@ def column_hours(
             # A spreadsheet's date cell may carry a midnight of its own.
             texts = [[re.sub(r"[ T]0?0:00(:00)?$", "", date) for date in dates], times]
         return moments([" ".join(parts) for parts in zip(*texts, strict=True)], choices)
+    if len(columns) == 3:
+        minutes = grid.numbers[rows, columns[2]] / 60
+        return column_hours(grid, rows, columns[:2], names[:2], choices) + minutes
     if len(columns) == 2:
         is_day = [
             vocabulary.unit_of(name) == "d" or vocabulary.names(name, frozenset({"date"}))
@@ -157,6 +160,13 @@ def column_hours(
         day = column_hours(grid, rows, [columns[d]], ["days"], plain)
         hour = column_hours(grid, rows, [columns[h]], [names[h]], plain)
         return day - np.fmin.reduce(day) + hour
+    some = grid.texts(rows[:200], columns[0])
+    if (
+        all(re.fullmatch(r"[0-2]\d[0-5]\d", t) for t in some)
+        and min(some) < "1"
+        and max(some) > "03"
+    ):
+        return moments([f"{t[:2]}:{t[2:]}" for t in grid.texts(rows, columns[0])], choices)
     unit = HOURS_PER.get(vocabulary.unit_of(names[0]) or "", np.nan)
     numbers, hours_per = grid.numbers[rows, columns[0]].copy(), np.full(len(rows), unit)
     if np.isnan(numbers).mean() > 0.5:

@@ -151,7 +151,27 @@ def hours(numbers: Array, hours_per: Array, choices: Choices) -> Array:
                 "time_unit",
                 list(HOURS_PER),
             )
-    return numbers * np.where(np.isnan(hours_per), HOURS_PER[choices.time_unit or "h"], hours_per)
+    times = numbers * np.where(np.isnan(hours_per), HOURS_PER[choices.time_unit or "h"], hours_per)
+    # Unix and spreadsheet timestamps count from decades ago.
+    return times - times.min() if times.min() > 200_000 else times
+
+
+def unwrapped(times: Array, groups: Sequence[str] | None, choices: Choices) -> Array:
+    """ZT18, ZT22, ZT2, … ZT18 may run into a second day; ZT0 … ZT20, ZT0 is a repeat by default."""
+    times, membership = times.copy(), np.array(groups or [""] * len(times))
+    for group in set(membership):
+        own = times[membership == group]
+        steps = np.diff(own)
+        runs_on = own.max() <= 24 and own[0] > own.min() and len(set(steps[steps != 0] % 24)) == 1
+        if choices.restart is None and runs_on and (steps % 24).sum() >= 24:
+            raise Question(
+                "The times start again. Is that the next day, or a replicate of the same day?",
+                "restart",
+                ["next_day", "replicate"],
+            )
+        if choices.restart == "next_day":
+            times[membership == group] = own + 24 * np.r_[0, np.cumsum(steps < 0)]
+    return times
 
 
 def undeclared(names: Sequence[str], reason: str) -> Question:
@@ -210,7 +230,7 @@ def series_groups(names: Sequence[str]) -> list[str] | None:
     if len(set(names)) <= 0.75 * len(names):
         return list(names) if len(set(names)) > 1 else None
     pattern = re.compile(
-        r"(.+?)(?:[ _.-]*\((\d+)\)|[ _.#-]+(?:rep|r)?[ _]?(\d{1,3}))?", re.I | re.S
+        r"(.+?)(?:[ _.-]*\((\d+)\)|[ _.:#-]+(?:rep|r|y)?[ _]?(\d{1,3}))?", re.I | re.S
     )
     matches = [pattern.fullmatch(name[:200] or " ") for name in names]
     stems = [match[1] for match in matches if match]

@@ -13,8 +13,10 @@ from . import instruments, table, timing
 from .cells import MOMENT, NUMBER
 from .choices import Choices, parse_choices
 from .grid import Grid
+from .guess import guess_layout
 from .instruments.base import Instrument
-from .layout import Layout, guess_layout, which_value
+from .layout import Layout, which_value
+from .pooling import pooled
 from .sample_sheet import apply_sheet
 from .source import Source, load, unpack
 from .table import Table
@@ -54,6 +56,7 @@ class Reading:
     instrument: Instrument | None
     table: Table
     choices: Choices
+    name: str  # for a series that has none of its own
     sheets: int = 1
 
     def dataset(self, choices: Choices, sample_sheet: Source | None = None) -> Dataset:
@@ -72,7 +75,7 @@ class Reading:
             )
         if sample_sheet is not None:
             found = apply_sheet(found, open_grids(sample_sheet, Choices())[0], choices)
-        return timing.to_dataset(found, choices)
+        return pooled(timing.to_dataset(found, choices), choices.pool, self.name)
 
 
 def open_grids(source: Source, choices: Choices) -> list[Grid]:
@@ -145,7 +148,7 @@ def _one_grid(grid: Grid, name: str, choices: Choices) -> Reading:
             found.ids = [table.default_id(grid, name)]
     if instrument:
         instrument.finish(found, choices)
-    return Reading(grid, layout, instrument, found, choices)
+    return Reading(grid, layout, instrument, found, choices, table.default_id(grid, name))
 
 
 def _sheets(grids: list[Grid], choices: Choices) -> Reading:
@@ -175,7 +178,7 @@ def _sheets(grids: list[Grid], choices: Choices) -> Reading:
         first = first or (grid, layout)
     assert first is not None
     found = table.pivot(pd.concat(frames, ignore_index=True), unreadable)
-    return Reading(*first, None, found, choices, len(grids))
+    return Reading(*first, None, found, choices, grids[0].name, len(grids))
 
 
 _ASKED_OF_ALL = ("time_unit", "day_first", "restart")

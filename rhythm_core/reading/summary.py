@@ -1,5 +1,7 @@
 """Say how a file was read, in words and as a labelled corner of its grid."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -9,14 +11,20 @@ from ..errors import listing
 from .cells import MOMENT
 from .grid import Grid, column_letters
 from .layout import Layout
+from .pooling import may_be_replicates
 from .reader import Reading
 
+THRESHOLD_CYCLES = (
+    "These look like qPCR threshold cycles, which fall as expression rises, so "
+    "peaks will come out as troughs. Use the step that flips the sign, or analyse fold changes."
+)
 _SHAPES = {"rows": "one per row", "columns": "one per column", "long": "from a long table"}
 
 
 def sentence(reading: Reading, data: Dataset | None) -> str:
-    series, samples = reading.table.values.shape
+    series, samples = (data or reading.table).values.shape
     shape = "one per sheet" if reading.sheets > 1 else _SHAPES[reading.layout.kind]
+    shape = shape if samples == len(reading.table.sample_names) else "replicates pooled"
     text = f"{series:,} series ({shape}) with {samples:,} samples each"
     if data is None:
         return f"{text}; their times are not known yet."
@@ -44,6 +52,17 @@ def notes(reading: Reading) -> list[str]:
     found = [f"Format: {kind}{grid.saved_as}{', decimal commas' if grid.decimal == ',' else ''}."]
     if instrument and instrument.note:
         found.append(instrument.note)
+    found += time_zero(reading)
+    used = np.flatnonzero(grid.kinds[layout.rows].any(axis=0)).tolist()
+    for role in ("id", "time", "group", "annotation", "ignored"):
+        if titles := [layout.title(c) for c in used if layout.roles.get(c, "ignored") == role]:
+            found.append(f"{role.capitalize()} column{'s' * (len(titles) > 1)}: {listing(titles)}.")
+    return found + cautions(reading)
+
+
+def time_zero(reading: Reading) -> list[str]:
+    """For timestamps, a sentence on where the hours count from."""
+    grid, layout, found = reading.grid, reading.layout, []
     times = layout.having("time")
     if times and layout.kind != "rows" and grid.kinds[layout.rows[0], times[0]] == MOMENT:
         first = " ".join(grid.texts(layout.rows[0], times))
@@ -51,11 +70,26 @@ def notes(reading: Reading) -> list[str]:
             found.append(f"Time 0 is {reading.choices.time_zero}.")
         elif len(times) > 1 or not first.split(":")[0].isdecimal():
             found.append(f"Time 0 is the earliest reading; the file starts at {first}.")
-    used = np.flatnonzero(grid.kinds[layout.rows].any(axis=0)).tolist()
-    for role in ("id", "time", "group", "annotation", "ignored"):
-        if titles := [layout.title(c) for c in used if layout.roles.get(c, "ignored") == role]:
-            found.append(f"{role.capitalize()} column{'s' * (len(titles) > 1)}: {listing(titles)}.")
-    return found + cautions(reading)
+    return found
+
+
+def doubts(reading: Reading, data: Dataset, pool: str | None) -> list[str]:
+    """Readings that are possible, but probably not what was meant."""
+    found = []
+    if pool is None and may_be_replicates(data):
+        found.append(
+            "Each of these series is analysed on its own. If they are replicates of one "
+            "measurement, pool them (--pool), or a clear rhythm may be missed."
+        )
+    if threshold_cycles(reading):
+        found.append(THRESHOLD_CYCLES)
+    return found
+
+
+def threshold_cycles(reading: Reading) -> bool:
+    names = [reading.layout.names[column] for column in reading.layout.having("data")]
+    pattern = r"(?<![a-z])(dd?|Δ+)?(Ct|[Cc]q)(?![a-z]|[ _.]?\d)"
+    return reading.layout.kind != "rows" and any(re.search(pattern, name) for name in names)
 
 
 def cautions(reading: Reading) -> list[str]:

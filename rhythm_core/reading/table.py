@@ -157,7 +157,9 @@ def name_samples(table: Table, choices: Choices, corner: str = "") -> None:
         np.isnan(parsed.hours_per), labels.HOURS_PER.get(unit or "", np.nan), parsed.hours_per
     )
     table.order = numbers - numbers.min() if parsed.counts_samples else None
-    table.times = labels.hours(numbers, stated, choices)
+    table.times = labels.unwrapped(
+        labels.hours(numbers, stated, choices), table.sample_groups, choices
+    )
 
 
 def _row_times(grid: Grid, layout: Layout, choices: Choices) -> Array:
@@ -174,7 +176,13 @@ def _row_times(grid: Grid, layout: Layout, choices: Choices) -> Array:
         names = [
             f"{n} {grid.row(layout.header + 1)[c]}" for n, c in zip(names, columns, strict=True)
         ]
-    times = clock.column_hours(grid, rows, columns, names, choices)
+    times = np.empty(len(rows))
+    # Each series of a long table passes midnight on its own.
+    ids = np.array(
+        (choices.restart == "next_day" and _joined(grid, layout, "id")) or [""] * len(rows)
+    )
+    for name in np.unique(ids):
+        times[ids == name] = clock.column_hours(grid, rows[ids == name], columns, names, choices)
     if len(bad := rows[np.isnan(times)]):
         text = " ".join(grid.texts(bad[0], columns))
         raise Question(

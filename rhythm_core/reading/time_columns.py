@@ -11,7 +11,7 @@ from . import labels, vocabulary
 from .body import Body, looks_like_times
 from .cells import BLANK, MOMENT
 from .clock import readable
-from .grid import Grid, column_letters
+from .grid import Grid, range_name
 
 
 def is_index(numbers: Array) -> bool:
@@ -66,17 +66,28 @@ def choose(grid: Grid, body: Body, names: list[str], found: list[int]) -> list[i
         and not np.any(np.nan_to_num(grid.numbers[rows, c]) % 1)
     ]
     plain = [c for c in plain if c not in days]
+    units = [vocabulary.unit_of(names[c]) for c in plain]
+    if days and units == ["h", "min"] and not np.any(grid.numbers[rows, plain[1]] >= 60):
+        return [days[0], *plain]
     texts = {c: grid.texts(rows[len(rows) // 2], c)[0] for c in stamps}
     clocks = [c for c in stamps if re.match(r"\d+:", texts[c])]
     dates = [c for c in stamps if c not in clocks]
     if not plain:
         return [*(dates or days)[:1], *clocks[:1]]
     if not all(_same_times(grid, rows, plain[0], other) for other in plain[1:]):
-        titles = [
-            names[c] if names.count(names[c]) == 1 else f"column {column_letters(c)}" for c in plain
-        ]
+        if len({names[c] for c in plain}) == len(plain):
+            raise Question(
+                "Several columns hold different times. Which is meant?",
+                "time_column",
+                [names[c] for c in plain],
+            )
+        extent = np.array([*body.headers[:1], body.rows[0], body.rows[-1]])
+        blocks = [range_name(extent, block) for block in np.split(np.arange(grid.width), plain)[1:]]
         raise Question(
-            "Several columns hold different times. Which is meant?", "time_column", titles
+            "The series have times of their own. Choose the cells of one or, to read them "
+            "together, rearrange them as a long table: name, time, value.",
+            "cell_range",
+            blocks,
         )
     hours = grid.numbers[rows, plain[0]]
     within_day = not np.any(hours > 24) and vocabulary.unit_of(names[plain[0]]) in ("h", None)

@@ -6,6 +6,7 @@ from ..dataset import Dataset
 from ..errors import InputError
 from ..stats import Array
 from .choices import HOURS_PER, Choices
+from .labels import same_spelling
 from .table import Table
 
 
@@ -36,7 +37,7 @@ def _declared(
         return None
     if len(given) != count:
         raise InputError(f"There are {count} {what} but {len(given)} groups. Give one for each.")
-    return [group.strip() or "no group" for group in given]
+    return same_spelling([group.strip() or "no group" for group in given])
 
 
 def _times(table: Table, choices: Choices, groups: list[str] | None) -> Array:

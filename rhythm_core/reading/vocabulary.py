@@ -34,6 +34,7 @@ REPLICATE = _set("rep reps replicate replicates repeat batch run biorep")
 GROUP = _set(
     "group groups condition cond genotype treatment strain diet tissue sex line cohort gruppe"
 )
+QUANTITY = r"(?i).*(intensity|ibaq|peptides|counts?|tpm|[fr]pkm|cpm)(?![a-z])"
 SPREAD = _set("sd sem se std stdev stderr error cv variance")
 SUMMARY = SPREAD | _set("total totals sum mean average avg median summe mittelwert")
 SETTING = _set("light lights lighting dark ld index idx unnamed no nr row frame status baseline")

@@ -181,27 +181,45 @@ def _loss(residual: float) -> float:
 
 
 @compiled
-def _fit_rows(values: Array, bases: Array, which: Array, estimator: int, out: Fit) -> None:
-    samples = values.shape[1]
-    y, c, s, w = np.empty(samples), np.empty(samples), np.empty(samples), np.empty(samples)
-    columns = np.empty(samples, np.int64)
+def _present(values: Array, basis: Array, work: Array) -> tuple[Array, Array, Array, Array]:
+    """One series' values, cosines and sines without its gaps, and room for its weights."""
+    n = 0
+    for i in range(len(values)):
+        if not np.isnan(values[i]):
+            work[0, n], work[1, n], work[2, n] = values[i], basis[i, 0], basis[i, 1]
+            n += 1
+    return work[0, :n], work[1, :n], work[2, :n], work[3, :n]
+
+
+@compiled
+def _record(values: Array, work: Array, row: int, out: Fit) -> None:
+    coef, n, flat, fitted = out.coef[row], 0, 0.0, 0.0
+    for i in range(len(values)):
+        if not np.isnan(values[i]):
+            out.weights[row, i] = work[3, n]
+            flat += _loss(values[i])
+            fitted += _loss(values[i] - coef[0] - coef[1] * work[1, n] - coef[2] * work[2, n])
+            n += 1
+    out.gain[row] = 1 - fitted / max(flat, 1e-300)
+
+
+# Two loops, so that the usual estimator does not wait for the others to be compiled.
+@compiled
+def _biweight_rows(values: Array, bases: Array, which: Array, work: Array, out: Fit) -> None:
     for row in range(len(values)):
-        n, coef = 0, out.coef[row]
-        for i in range(samples):
-            if not np.isnan(values[row, i]):
-                y[n], c[n], s[n] = values[row, i], bases[which[row], i, 0], bases[which[row], i, 1]
-                columns[n] = i
-                n += 1
-        if estimator == 0:
-            _biweight(y[:n], c[:n], s[:n], coef, w[:n])
-        else:
-            _trimmed(y[:n], c[:n], s[:n], estimator == 2, coef, w[:n])
-        flat = fitted = 0.0
-        for i in range(n):
-            out.weights[row, columns[i]] = w[i]
-            flat += _loss(y[i])
-            fitted += _loss(y[i] - coef[0] - coef[1] * c[i] - coef[2] * s[i])
-        out.gain[row] = 1 - fitted / max(flat, 1e-300)
+        y, c, s, w = _present(values[row], bases[which[row]], work)
+        _biweight(y, c, s, out.coef[row], w)
+        _record(values[row], work, row, out)
+
+
+@compiled
+def _trimmed_rows(
+    values: Array, bases: Array, which: Array, joint: bool, work: Array, out: Fit
+) -> None:
+    for row in range(len(values)):
+        y, c, s, w = _present(values[row], bases[which[row]], work)
+        _trimmed(y, c, s, joint, out.coef[row], w)
+        _record(values[row], work, row, out)
 
 
 def standardise(values: Array) -> tuple[Array, Array, Array]:
@@ -217,7 +235,11 @@ def fit(values: Array, bases: Array, which: Array | int, estimator: str) -> Fit:
     """Fit standardised row i on the cosine and sine `bases[which[i]]`."""
     out = Fit(np.empty((len(values), 3)), np.full(values.shape, np.nan), np.empty(len(values)))
     chosen = np.full(len(values), which, dtype=np.int64)
-    _fit_rows(np.ascontiguousarray(values), bases, chosen, ESTIMATORS.index(estimator), out)
+    values, work = np.ascontiguousarray(values), np.empty((4, values.shape[1]))
+    if estimator == "biweight":
+        _biweight_rows(values, bases, chosen, work, out)
+    else:
+        _trimmed_rows(values, bases, chosen, estimator == "mcd", work, out)
     return out
 
 

@@ -1,10 +1,10 @@
 """Formats that instruments and archives write. Each is one file here and one entry below."""
 
 from ..grid import Grid
-from . import biotek, geo, lumicycle, telemetry, trikinetics
+from . import biotek, geo, lumicycle, tecan, telemetry, trikinetics
 from .base import Instrument
 
-_FORMATS = (geo, lumicycle, biotek, trikinetics, telemetry)
+_FORMATS = (geo, lumicycle, biotek, tecan, trikinetics, telemetry)
 
 
 def recognise(grid: Grid) -> Instrument | None:

@@ -1,0 +1,162 @@
+"""Guess a grid's header and orientation, under whatever the user has chosen."""
+
+import itertools
+
+import numpy as np
+
+from ..errors import InputError, Question
+from . import labels, series_rows, time_columns, time_rows, vocabulary
+from .body import Body, find_body, looks_like_times
+from .cells import BLANK, MOMENT
+from .choices import Choices
+from .grid import Grid, range_name
+from .layout import ROLE_KEYWORDS, Layout, find_columns
+
+
+def guess_layout(grid: Grid, choices: Choices) -> Layout:
+    body = find_body(grid, choices)
+    header = _header(grid, body)
+    names = [""] * grid.width if header is None else _names(grid, body, header)
+    layout = Layout("", header, _group_row(grid, body, header, choices), body.rows, names)
+    for role, keyword in ROLE_KEYWORDS.items():
+        layout.assign(find_columns(getattr(choices, keyword), layout), role)
+    layout.assign(find_columns(choices.value_column, layout), "data")
+    _check_edges(grid, body, layout)
+
+    times = layout.having("time") or time_columns.candidates(grid, body, names, layout.roles)
+    layout.kind = choices.layout or _orientation(grid, body, layout, times)
+    if layout.kind == "rows":
+        series_rows.assign_roles(grid, body, layout, choices)
+    else:
+        time_rows.assign_roles(grid, body, layout, choices, times)
+    if not layout.having("data"):
+        if layout.having("time"):
+            raise InputError(
+                "This looks like a sample sheet: it has times, but no measurements. Open the table "
+                "of measurements, and give this file as its sample sheet (samples=, --samples)."
+            )
+        raise InputError("No column holds measurements. Check the header row and the roles.")
+    return layout
+
+
+def _names(grid: Grid, body: Body, row: int) -> list[str]:
+    """A header row, with each merged cell's text repeated over the columns that it spans."""
+    names = grid.row(row)
+    columns = body.numeric[body.numeric > body.columns[0]]
+    named = np.flatnonzero(grid.kinds[row, columns])
+    if len(named) and named[0] == 0 and np.diff(np.r_[named, len(columns)]).min() > 1:
+        for before, column in itertools.pairwise(columns):
+            names[column] = names[column] or names[before]
+    return names
+
+
+def _header(grid: Grid, body: Body) -> int | None:
+    """Of stacked header rows, the one that gives times, or names the time column, or is fullest."""
+
+    def merit(row: int) -> tuple[bool, bool, int]:
+        cells = _names(grid, body, row)
+        parsed = labels.parse([cells[column] for column in body.numeric[:2000]])
+        timed = parsed is not None and not (parsed.counts_samples or parsed.doubtful)
+        named = any(vocabulary.names(cell, vocabulary.TIME) for cell in cells[:50])
+        return timed, named, len({cells[column] for column in body.columns})
+
+    if len(body.headers) < 2:
+        return body.headers[0] if body.headers else None
+    full = [
+        r
+        for r in body.headers
+        if np.mean(np.array(_names(grid, body, r))[body.numeric] != "") > 0.5
+    ]
+    return max(reversed(full or body.headers[-1:]), key=merit)
+
+
+def _group_row(grid: Grid, body: Body, header: int | None, choices: Choices) -> int | None:
+    if choices.group_row is not None:
+        if choices.group_row > grid.height:
+            raise InputError(f"There is no row {choices.group_row}; the file has {grid.height}.")
+        return choices.group_row - 1 if choices.group_row else None
+    for row in body.headers:
+        cells = grid.row(row)
+        found = [cells[column] for column in body.numeric if cells[column]]
+        corner = cells[body.columns[0]]
+        named = vocabulary.names(corner, vocabulary.GROUP | {"label"})
+        unnamed = not corner and row < (header or 0) and len(set(found)) <= len(body.numeric) / 2
+        if row != header and len(set(found)) > 1 and (named or unnamed):
+            return row
+    return None
+
+
+def _check_edges(grid: Grid, body: Body, layout: Layout) -> None:
+    """Stop at tables side by side, and at rows that spill past the header."""
+    used = np.array([c for c in body.columns if layout.roles.get(c) != "ignored"], dtype=int)
+    blocks = np.split(body.columns, np.flatnonzero(np.diff(body.columns) > 1) + 1)
+    tables = [
+        block
+        for block in blocks
+        if len(np.intersect1d(block, body.numeric)) > (block[0] in body.numeric)
+        and block[0] in used
+        and (
+            vocabulary.names_time(layout.names[block[0]])
+            or (block[0] not in body.numeric and grid.kinds[body.rows, block[0]].any())
+        )
+    ]
+    if len(tables) > 1:
+        rows = np.array([body.rows[0] if layout.header is None else layout.header, body.rows[-1]])
+        raise Question(
+            "There are several tables side by side. Choose the cells of one, or rearrange the "
+            "values with one row per sample and columns for time, group and value.",
+            "cell_range",
+            [range_name(rows, block) for block in tables],
+        )
+    if layout.header is None or not any(layout.names):
+        return
+    last = max(column for column, name in enumerate(layout.names) if name)
+    if last + 1 in layout.free(body.numeric) and not time_columns.is_index(
+        grid.numbers[body.rows, last + 1]
+    ):
+        row = body.rows[(grid.kinds[body.rows, last + 1] != BLANK).argmax()]
+        raise Question(
+            f"Row {row + 1} has more cells than the header, so its values may have slipped "
+            "sideways. "
+            "Repair the row, or leave the extra column out.",
+            "ignore_columns",
+            [layout.title(last + 1)],
+        )
+    layout.assign(layout.free(body.columns[body.columns > last]), "ignored")
+
+
+def _orientation(grid: Grid, body: Body, layout: Layout, times: list[int]) -> str:
+    if layout.having("time"):
+        return "columns"
+    names, first = [layout.names[c] for c in body.numeric[:5000]], int(body.columns[0])
+    parsed = labels.parse(names)
+    stamped = layout.header is not None and np.mean(grid.kinds[layout.header] == MOMENT) > 0.5
+    header_times = stamped or (
+        parsed is not None and not (parsed.counts_samples or parsed.doubtful)
+    )
+    column = grid.numbers[body.rows, first]
+    rising = first in body.numeric and looks_like_times(column)
+    counts = rising and time_columns.is_index(column)
+    if header_times and not (first in times and rising):
+        return "rows"
+    if header_times and counts:
+        raise _which_way()
+    if times:
+        return "columns"
+    if first not in body.numeric:
+        return "rows"
+    distinct = np.unique(column[~np.isnan(column)])
+    even = rising and np.diff(distinct).max() <= 3 * np.median(np.diff(distinct))
+    if rising and not counts and (even or np.any(distinct % 1)):
+        return "columns"
+    if not rising and vocabulary.names(layout.names[first], vocabulary.NAME):
+        return "rows"
+    if len(body.numeric) == 1:
+        return "columns"
+    raise _which_way()
+
+
+def _which_way() -> Question:
+    return Question(
+        "Is each series a row of this table, or a column?", "layout", ["rows", "columns"]
+    )
