@@ -78,6 +78,7 @@ SAVED = {
     "full-width digits": lambda t: t.replace("1234", "１２３４"),
     "stray byte": lambda t: ("Thé résumé, déjà\n" + t).encode() + b"\n# \xff\n",
     "units": lambda t: t.replace("\n", "\n,(a.u.),(a.u.)\n", 1),
+    "with errors": lambda t: t.replace(",", "\t").replace("1.5", "1.5 ± 0.2"),
     "error value": lambda t: t.replace("NA", "#DIV/0!"),
     "gzip": lambda t: gzip.compress(t.encode()),
     "bzip2": lambda t: bz2.compress(t.encode()),

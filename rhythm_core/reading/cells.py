@@ -53,6 +53,7 @@ def classify(cells: pa.Array, decimal: str | None, separator: str | None) -> Cel
     kinds[plain], numbers[plain] = NUMBER, _floats(plain_cells)
     rest = np.flatnonzero(~plain & (pc.binary_length(cells).to_numpy() > 0))
     others = pc.replace_substring(pc.utf8_normalize(cells.take(rest), "NFKC"), "−", "-")
+    others = pc.replace_substring_regex(others, r" ?± ?[\d.,]+$", "")
     others = pc.replace_substring_regex(others, r"^\((\d[\d.,]*)\)$|^(\d[\d.,]*)-$", r"-\1\2")
     missing, moment = _matches(others, _MISSING), _matches(others, _MOMENT)
     kinds[rest] = np.where(missing, MISSING, np.where(moment, MOMENT, TEXT))

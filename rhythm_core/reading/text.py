@@ -140,6 +140,13 @@ def _separator(text: str) -> str:
         )
 
     present = [separator for separator in _SEPARATORS if separator in text[: 10**6]]
+    filled = [line for line in lines if line.strip()]
+    if any(
+        len({line.count(mark) for line in filled[:20]}) == 1 and mark in filled[0]
+        for mark in "\t;,"
+        if filled
+    ):
+        present = [separator for separator in present if separator != " "]
     if len(present) == 1 and present != [" "]:
         return present[0]
     scores = {separator: score(separator) for separator in present}
