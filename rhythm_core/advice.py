@@ -83,7 +83,7 @@ def recommend(data: Dataset, period: Period) -> Recommendation:
             Recommendation({name: {"detrend": "cubic"}} | test, around, why.format(title))
             for name, title in (("sr", "SR"), ("fft_nlls", "FFT-NLLS"))
         ]
-    if len(data.ids) >= 200:
+    if len(data.ids) >= (200 if design.grid else 1000):
         why = "With this many series, sharing information on noise finds the most rhythms."
         choices.append(Recommendation({"combined": {}}, period, why))
     if design.grid is None:

@@ -14,6 +14,7 @@ from rhythm_app.widgets.flow import PAGES
 from .browser import CHROMIUM, Server, Visitor, launch
 from .conftest import hours_apart, require
 from .test_export import ODD_IDS, odd_source
+from .test_reading_layouts import qpcr
 
 
 @pytest.fixture(scope="module")
@@ -187,6 +188,16 @@ def test_correcting_a_role_and_a_time(visitor, tmp_path):
     visitor.open("Times")
     edit(0, 0.5, 4, "16")
     visitor.sees("from 0 to 16 h")
+
+
+def test_a_pasted_qpcr_table_is_pooled_and_compared(visitor):
+    visitor.tap("Or paste a table")
+    visitor.field("Cells copied from a spreadsheet").fill(qpcr("WT,,,KO,,", 6).replace(",", "\t"))
+    visitor.click("Read the pasted table")
+    visitor.tap("Replicates of one gene or measure: each name is a group")
+    visitor.sees("3 replicates, in each of the groups 'WT', 'KO'")
+    visitor.open("Compare")
+    curve_is_drawn(visitor)
 
 
 def test_counts_through_preparation(visitor, shared):

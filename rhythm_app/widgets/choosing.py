@@ -1,5 +1,6 @@
 """Choose the period and the methods."""
 
+import re
 from functools import partial
 from typing import Any
 
@@ -116,10 +117,11 @@ def card(method: Method, data: Dataset, hours: Period, recommended: bool) -> Non
         st.markdown(f":small[{text.plain(method.use)}]")
         try:
             if obstacle := advice.obstacle(data, method, hours, _options(name)):
-                st.markdown(
-                    ":small[:orange[:material/block: "
-                    f"{text.plain(obstacle.replace(needs.BIN, 'bin the readings'))}]]"
+                # The message also tells programmers what to type, which the page does not need.
+                short = re.sub(
+                    r" \([a-z0-9_]+\)", "", obstacle.replace(needs.BIN, "bin the readings")
                 )
+                st.markdown(f":small[:orange[:material/block: {text.plain(short)}]]")
                 if needs.BIN in obstacle and not preparing.record("bin"):
                     width = advice.bin_width(data, hours)
                     st.button(

@@ -38,7 +38,7 @@ def stored(
         value = value if known else default
     if isinstance(default, tuple):
         value = tuple(value)
-    if default is None and widget in (st.number_input, st.selectbox):
+    if default is None and widget in (st.number_input, st.selectbox, st.radio):
         return _clearable(
             widget, label, key, value, lambda new: home().update({name: new}), settings
         )

@@ -150,7 +150,7 @@ def _field(name: str, label: str) -> None:
     meta, key = FIELDS[name], f"choice_{name}"
     settings: dict[str, Any] = {
         "help": meta["help"],
-        "placeholder": "choose" if name == "pool" else "automatic",
+        "placeholder": "automatic",
     }
     if meta["kind"] in ("choice", "bool"):
         options = meta.get("choices", (True, False))
@@ -175,7 +175,18 @@ def pooling() -> None:
             "**Are these separate series, or replicates?** Replicates analysed one by one can "
             "hide a clear rhythm."
         )
-        _field("pool", "They are")
+        controls.stored(
+            st.radio,
+            "They are",
+            choices,
+            "pool",
+            None,
+            "choice_pool",
+            options=FIELDS["pool"]["choices"],
+            format_func=in_words,
+            help=FIELDS["pool"]["help"],
+            label_visibility="collapsed",
+        )
 
 
 def all_choices() -> None:

@@ -42,6 +42,10 @@ def _cell(value: object) -> str:
     return f"{value:.4g}" if isinstance(value, float) else str(value)
 
 
+def _filled(table: pd.DataFrame) -> pd.DataFrame:
+    return table.loc[:, (table.map(_cell) != "").any()]
+
+
 def report(project: Project) -> bytes:
     data, fdr = project.prepared(), project.settings.fdr
     sections = []
@@ -51,9 +55,9 @@ def report(project: Project) -> bytes:
         sections.append(
             {
                 "method": lookup(result.method),
-                "counts": selection.counts(result, fdr),
+                "counts": _filled(selection.counts(result, fdr)),
                 "figures": _images(figures.result_charts(result, fdr).values()),
-                "top": result.table.iloc[top][_TOP].dropna(axis=1, how="all"),
+                "top": _filled(result.table.iloc[top][_TOP]),
                 "curves": _images(curves),
             }
         )

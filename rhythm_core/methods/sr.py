@@ -1,5 +1,6 @@
 """Spectrum resampling: a period with an interval, and the oscillation fitted at its peaks."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -36,34 +37,43 @@ def _oscillation(y: Array, job: Job, periods: list[float]) -> nlls.Model:
     return best
 
 
-def _average_cycle(model: nlls.Model, job: Job) -> dict[str, float]:
-    """Phase and size of the fitted oscillation, averaged over the recording's whole cycles."""
+def _average_cycle(model: nlls.Model, job: Job) -> Array:
+    """The fitted oscillation over one period from time 0, averaged over the whole cycles."""
     period, start = 1 / model.frequencies[0], job.times[0]
     cycles = max(int(job.design.duration / period), 1)
     position = start + (np.arange(96) / 96 * period - start) % period
     # Averaging a cosine over the cycles only turns and shrinks it.
     turns = np.exp(1j * harmonic.TAU * np.outer(model.frequencies, np.arange(cycles) * period))
     phasors = (model.pairs[:, 0] - 1j * model.pairs[:, 1]) * turns.mean(axis=1)
-    cycle = (np.exp(1j * harmonic.TAU * np.outer(position, model.frequencies)) @ phasors).real
-    shape = cosines.cycle_shape(cycle[None], np.array([period]))
-    return {name: column[0] for name, column in shape.items()} | {"baseline": model.coef[0]}
+    return (np.exp(1j * harmonic.TAU * np.outer(position, model.frequencies)) @ phasors).real
 
 
 def _run(values: Array, job: Job) -> Columns:
     resampler = _resampler(job)
 
-    def estimate(both: Array) -> dict[str, Any]:
+    def estimate(both: Array, cycles: list[Array]) -> dict[str, Any]:
         y, power = np.split(both, [len(job.design.points)])
         period, low, high = resampler.estimate(power, *traces.search_range(job))
         others = resampler.other_peaks(power, period, job.options["peaks"] - 1)
         model = _oscillation(y, job, [period, *others])
-        extra = {"components": len(model.frequencies)}
-        return traces.interval(period, low, high) | _average_cycle(model, job) | extra
+        cycles.append(_average_cycle(model, job))
+        extra = {"baseline": model.coef[0], "components": len(model.frequencies)}
+        return traces.interval(period, low, high) | extra
 
     def work(some: Array) -> Columns:
         means = traces.means(some, job)
         power = resampler.periodogram(traces.detrended(means, job))
-        return traces.tabulate(means, job, estimate, np.hstack([means, power]))
+        cycles: list[Array] = []
+        columns = traces.tabulate(
+            means, job, partial(estimate, cycles=cycles), np.hstack([means, power])
+        )
+        if (known := ~np.isnan(columns["period"])).any():
+            for name, shape in cosines.cycle_shape(
+                np.array(cycles), columns["period"][known]
+            ).items():
+                columns[name] = np.full(len(some), np.nan)
+                columns[name][known] = shape
+        return columns
 
     return job.map(work, values, 50)
 

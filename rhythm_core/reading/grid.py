@@ -47,9 +47,9 @@ class Grid:
         texts = self.texts(row, np.arange(self.width))
         return [text if kind else "" for text, kind in zip(texts, self.kinds[row], strict=True)]
 
-    def rows_starting(self, pattern: str) -> Array:
-        """The rows whose first cell matches, in any letter case."""
-        first = self._cells.take(np.arange(self.height) * self.width)
+    def rows_starting(self, pattern: str, within: int | None = None) -> Array:
+        """The rows, of all or the first few, whose first cell matches in any letter case."""
+        first = self._cells.take(np.arange(self.height)[:within] * self.width)
         return np.flatnonzero(pc.match_substring_regex(first, pattern, ignore_case=True))
 
     def without(self, rows: Array, columns: Array | None = None) -> "Grid":

@@ -1,6 +1,7 @@
 """The words that column names use for times, ids, groups and the like."""
 
 import re
+from itertools import pairwise
 
 
 def words(name: str) -> list[str]:
@@ -51,7 +52,11 @@ def names_time(name: str) -> bool:
         return found[0] not in ("s", "d", "std")
     if len(found) == 2 and found[0] == "t" and found[1] in UNITS:
         return True
-    label = len(found) > 1 and found[0] in ("zt", "ct") and found[1].isdecimal()
+    label = (
+        any(a in ("zt", "ct") and b.isdecimal() for a, b in pairwise(found))
+        and found[0] not in UNITS
+        and found[0] not in TIME - {"zt", "ct"}
+    )
     # Ct with a small t is qPCR's threshold cycle, not circadian time.
     threshold = "Ct" in name and not (TIME - {"ct"}) & set(found)
     starts_with_unit = bool(found) and found[0] in ("hours", "minutes", "days")

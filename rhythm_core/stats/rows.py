@@ -70,9 +70,8 @@ def peak_position(curves: Array) -> Array:
     if curves.shape[-1] < 3:
         return top.astype(float)
     inner = np.clip(top, 1, curves.shape[-1] - 2)
-    left, middle, right = (
-        np.take_along_axis(curves, (inner + shift)[..., None], -1)[..., 0] for shift in (-1, 0, 1)
-    )
+    each = np.arange(len(curves))
+    left, middle, right = (curves[each, inner + shift] for shift in (-1, 0, 1))
     return top + (top == inner) * divide(right - left, 2 * (2 * middle - left - right), 0.0)
 
 

@@ -6,6 +6,9 @@ from typing import Any, NamedTuple
 from ..choices import Choices
 from ..table import Table
 
+# An instrument announces itself within this many rows.
+PREAMBLE = 5000
+
 
 class Instrument(NamedTuple):
     """Known facts about a format, as the choices that a user would otherwise have to make."""

@@ -9,11 +9,11 @@ from .. import labels, vocabulary
 from ..choices import Choices
 from ..grid import Grid
 from ..table import Table, name_samples
-from .base import Instrument
+from .base import PREAMBLE, Instrument
 
 
 def recognise(grid: Grid) -> Instrument | None:
-    begin = grid.rows_starting("^!series_matrix_table_begin")
+    begin = grid.rows_starting("^!series_matrix_table_begin", PREAMBLE)
     if not len(begin) or begin[0] + 1 >= grid.height:
         return None
     header = begin[0] + 1

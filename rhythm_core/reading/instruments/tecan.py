@@ -1,11 +1,14 @@
 """Tecan kinetic exports with a well in each row, under rows for the cycle, time and temperature."""
 
 from ..grid import Grid
-from .base import Instrument
+from .base import PREAMBLE, Instrument
 
 
 def recognise(grid: Grid) -> Instrument | None:
-    cycles, times = grid.rows_starting(r"^cycle n"), grid.rows_starting(r"^time \[")
+    cycles, times = (
+        grid.rows_starting(r"^cycle n", PREAMBLE),
+        grid.rows_starting(r"^time \[", PREAMBLE),
+    )
     if len(cycles) != 1 or cycles[0] + 1 not in times:
         return None
     choices = {

@@ -3,12 +3,15 @@
 from ..choices import Choices
 from ..grid import Grid
 from ..table import Table
-from .base import Instrument
+from .base import PREAMBLE, Instrument
 
 
 def recognise(grid: Grid) -> Instrument | None:
     animals, groups, units = (
-        [grid.row(row)[0].partition(":")[2].strip() for row in grid.rows_starting(f"^{key}:")]
+        [
+            grid.row(row)[0].partition(":")[2].strip()
+            for row in grid.rows_starting(f"^{key}:", PREAMBLE)
+        ]
         for key in ("Animal ID", "Group ID", "Units Measured")
     )
     if not 0 < len(animals) == len(groups) == len(units):
