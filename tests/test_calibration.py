@@ -51,6 +51,14 @@ def test_strong_series_are_ranked_beyond_any_permutation_floor(method):
     assert 0 < strong < weaker / 10 < 1e-6
 
 
+@pytest.mark.parametrize("method", ["rain", "ejtk", "jtk"])
+def test_a_whole_day_missing(method):
+    times = DESIGNS["12x4h"]
+    noise = np.where(times < 24, np.random.default_rng(0).normal(size=(4000, 12)), np.nan)
+    p = rc.analyze(rc.Dataset(noise, times), method).table["p"]
+    assert [a for a in ALPHAS if (p <= a).mean() > limit(a, len(p))] == []
+
+
 def test_combined_keeps_its_false_discovery_rate():
     data = Experiment("shoulder", noise=0, interval=4).simulate(2000, 12_000)
     rng = np.random.default_rng(0)

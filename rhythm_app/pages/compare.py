@@ -1,13 +1,13 @@
 """Did the rhythm change between groups?"""
 
-from rhythm_app.widgets import comparing, flow
+from rhythm_app.widgets import compare_samples, compare_traces, flow
 
 actions = flow.heading("Compare groups")
 data = flow.need_data()
 if len(set(data.sample_groups or [])) > 1:
-    comparing.sample_groups(data)
+    compare_samples.show(data)
 elif len(set(data.series_groups or [])) > 1:
-    comparing.series_groups(data)
+    compare_traces.show(data)
 else:
     flow.stop(
         "These data have no groups to compare. Name each sample's or each trace's group on the "

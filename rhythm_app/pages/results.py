@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from rhythm_app.state import session
-from rhythm_app.widgets import browsing, charts, controls, flow, tables, text
+from rhythm_app.widgets import browsing, charts, controls, details, flow, tables, text
 from rhythm_core import selection
 from rhythm_core.comparison import agreement
 from rhythm_core.dataset import group_columns
@@ -109,7 +109,7 @@ if tab == "Series":
             st.stop()
         browsing.ranking(result, listed, tests)
     with right:
-        browsing.details(result, listed, fdr, tests)
+        details.show(result, listed, fdr, tests)
 elif tab == "Overview":
     figures = project.remember(
         "overview", (result, group, fdr), lambda: overview(result, rows, called)

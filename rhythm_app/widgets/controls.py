@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from rhythm_core.comparison.groups import likely_partner, likely_reference
 from rhythm_core.options import Option, as_text
 
 from ..state import session
@@ -137,4 +138,26 @@ def fdr_slider() -> float:
         options=sorted({0.001, 0.005, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.25, level}),
         format_func=lambda share: f"{100 * share:g}%",
         help="The share of false calls that you accept among the series called rhythmic.",
+    )
+
+
+def pair(names: list[str], prefix: str) -> tuple[str, str]:
+    a = kept(
+        st.selectbox,
+        "Reference (a)",
+        f"{prefix}_a",
+        likely_reference(names),
+        options=names,
+        width=180,
+        help="Usually the wild type or the control.",
+    )
+    others = [name for name in names if name != a]
+    return a, kept(
+        st.selectbox,
+        "Compared with (b)",
+        f"{prefix}_b",
+        likely_partner(a, others),
+        options=others,
+        width=180,
+        help="Changes are this group minus the reference.",
     )

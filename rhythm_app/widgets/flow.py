@@ -106,6 +106,7 @@ def take_advice() -> None:
 
 
 def run_and_show() -> None:
+    session.view().pop("picked", None)  # row numbers of the results before
     session.workspace().start(runnable())
     st.switch_page(page("results"))
 

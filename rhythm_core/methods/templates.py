@@ -25,8 +25,9 @@ Waveform = Callable[[Array, Array], Array]
 _MOST_WORK = 1.5e7
 _MOST_SAMPLES = 600
 _DRAWS, _DRAWS_WITH_GAPS, _GAP_PATTERNS = 120_000, 36_000, 36
-# A series with a smaller share of unequal pairs, and a p-value that may matter, is permuted.
-_FEW_TIES, _WORTH_PERMUTING = 0.85, 0.15
+# A series with a smaller share of unequal pairs or of values present is permuted on its own,
+# if its p-value may matter.
+_FEW_TIES, _FEW_GAPS, _WORTH_PERMUTING = 0.85, 0.76, 0.15
 
 
 @dataclass(frozen=True)
@@ -173,14 +174,15 @@ class Search:
         tested, columns["p"] = columns.pop("tested"), np.empty(len(values))
         for length, curve in nulls.items():
             columns["p"][lengths == length] = rank_null.p_values(curve, tested[lengths == length])
-        redo = (columns.pop("untied") < _FEW_TIES) & (columns["p"] <= _WORTH_PERMUTING)
+        unusual = (columns.pop("untied") < _FEW_TIES) | (lengths < _FEW_GAPS * len(job.times))
+        redo = unusual & (columns["p"] <= _WORTH_PERMUTING)
         if redo.any():
             last = replace(job, progress=part_of(job.progress, 0.9, 1))
             columns["p"][redo] = self._permuted_p(values[redo], last)
         return columns
 
     def _permuted_p(self, values: Array, job: Job) -> Array:
-        """Many ties change the null's shape as well as its spread, so each series gets its own."""
+        """Many ties, or gaps in a block, change the null's shape as well as its spread."""
         directions = np.vstack([t.directions(t.sizes) for t in self._templates])
         test = PermutationTest(directions, 480, job.seed, self._width)
 

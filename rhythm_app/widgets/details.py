@@ -1,0 +1,130 @@
+"""The figures of the selected series on the Results page."""
+
+import numpy as np
+import streamlit as st
+
+from rhythm_core import Result
+from rhythm_core.columns import MEANINGS
+from rhythm_core.export import figures
+from rhythm_core.plots import series as plots
+from rhythm_core.result import Series, examine, rows_of_series
+from rhythm_core.stats import Array
+
+from ..state import session
+from . import charts, controls, tables, text
+from .browsing import with_test
+
+
+def display_options(result: Result) -> tuple[bool, bool, bool]:
+    with st.popover(
+        "Display", icon=":material/palette:", help="Changes the figures, never the results."
+    ):
+        all_groups = bool(result.data.sample_groups) and controls.kept(
+            st.checkbox,
+            "Show all groups",
+            "all_groups",
+            True,
+            help="Draws the series in every group.",
+        )
+        scaled = controls.kept(
+            st.checkbox,
+            "Scale overlaid series",
+            "scaled",
+            True,
+            help="Shows several series as z-scores, so that their timing can be compared.",
+        )
+        smooth = controls.kept(
+            st.checkbox,
+            "Smoothed line",
+            "smooth",
+            False,
+            help="A Savitzky-Golay curve, for the eye only.",
+        )
+        if controls.kept(
+            st.checkbox, "Shade the night", "shade", False, help="Greys out the dark hours."
+        ):
+            controls.kept(
+                st.number_input,
+                "Lights on at (h)",
+                "lights_on",
+                0.0,
+                format="%g",
+                help="On the data's own time axis.",
+            )
+            controls.kept(
+                st.number_input,
+                "Lights off at (h)",
+                "lights_off",
+                12.0,
+                format="%g",
+                help="On the data's own time axis.",
+            )
+    return all_groups, scaled, smooth
+
+
+def _facts(series: Series, q: float, fdr: float) -> str:
+    row = series.row
+    if series.detail is None:
+        return text.plain(row["status"])
+    verdict = "Rhythmic" if q <= fdr else "Not significant"
+    parts = [f"{verdict}: q = {q:.2g}"] if q >= 0 else []
+    limits = (
+        ""
+        if np.isnan(row["period_low"])
+        else f" ({row['period_low']:.2f} to {row['period_high']:.2f})"
+    )
+    parts += [f"period {row['period']:.4g} h{limits}", f"acrophase {row['acrophase']:.1f} h"]
+    parts += [f"this curve's peak (phase) {row['phase']:.1f} h"] * (
+        abs(row["phase"] - row["acrophase"]) > 0.05
+    )
+    parts += [f"amplitude {row['amplitude']:.3g}"] + [row["status"]] * (row["status"] != "ok")
+    name = " in ".join(filter(None, [row["id"], row["group"] * (row["group"] != row["id"])]))
+    return f"**{text.plain(name)}** · {text.plain(' · '.join(parts))}"
+
+
+def show(result: Result, rows: Array, fdr: float, tests: list[Result]) -> None:
+    project, chosen = session.project(), tables.selected("selected", rows)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        tables.stepper("selected", rows, chosen[0])
+        st.space("stretch")
+        all_groups, scaled, smooth = display_options(result)
+    drawn = chosen
+    if all_groups and len(chosen) == 1:
+        drawn = list(rows_of_series(result, chosen[0] % len(result.data.ids)))
+        drawn = drawn if len(drawn) <= tables.MOST_OVERLAID else chosen
+    shown = project.remember(
+        "shown", (result, drawn), lambda: [examine(result, row) for row in drawn]
+    )
+    first = shown[drawn.index(chosen[0])]
+    q = with_test(result, tests)["q"]
+    facts = [_facts(series, q.iloc[row], fdr) for series, row in zip(shown, drawn, strict=True)]
+    st.markdown("  \n".join(f":small[{line}]" for line in facts))
+    label = plots.value_label(result.data)
+    charts.show(
+        plots.fit_chart(shown, label, figures.lights(project), scaled and len(chosen) > 1, smooth),
+        "fit",
+        320,
+    )
+    if first.detail is None:
+        return
+    more = {"spectrum": plots.spectrum_chart(shown), "scores": plots.score_chart(first)}
+    present = {name: chart for name, chart in more.items() if chart}
+    for column, (name, chart) in zip(st.columns(len(present)), present.items(), strict=True):
+        with column:
+            charts.show(chart, name, 290)
+    if first.detail.components is not None:
+        st.caption("The cosines of the fitted model")
+        tables.show(first.detail.components, MEANINGS)
+    if plots.suits_actogram(first):
+        day = controls.kept(
+            st.number_input,
+            "Actogram day length (h)",
+            "day",
+            24.0,
+            min_value=1.0,
+            step=0.5,
+            format="%g",
+            width=200,
+            help="At the true period, the bands run straight down.",
+        )
+        charts.show(plots.actogram(first, day), "actogram", 320)
