@@ -44,6 +44,8 @@ class PermutationTest:
         self._tilted = np.argsort(points, axis=1).astype(np.int32)
         self._plain = rng.permuted(self._tilted, axis=1)
         self._salt = rng.integers(2**31, size=samples)
+        # Draws have values at the gaps too, so the observed order needs some for a fair weight.
+        self._fill = rng.standard_normal((257, samples))
 
     def p_values(self, values: Array, statistic: Statistic) -> Array:
         """`statistic` maps rows, scaled to about 1, to numbers that are large for rhythmic ones."""
@@ -64,7 +66,9 @@ class PermutationTest:
         p = (1 + beyond(np.arange(len(values)), 0, screen, False)) / (1 + screen)
         # The observed order counts as one more draw, with its own weight (Harrison 2012).
         scores = special.ndtri((ranks / (rows.count(values)[:, None] + 1)).clip(max=1 - 1e-9))
-        total = self._tilt.weight(np.where(np.isnan(values), 0.0, scores))
+        total = self._tilt.weight(
+            np.where(np.isnan(values), self._fill[start % len(self._fill)], scores)
+        )
         active, done = np.arange(len(values)), 0
         for stop, settled in ((self._permutations // 4, 0.25), (self._permutations, 0.125)):
             active = active[p[active] <= settled]
