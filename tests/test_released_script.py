@@ -1,0 +1,23 @@
+"""A program written for an earlier release still runs, and gets the same numbers."""
+
+import runpy
+import zipfile
+
+import pandas as pd
+
+from rhythm_core.simulation.examples import EXAMPLES, example
+from tests.conftest import FIXTURES
+
+RELEASE = FIXTURES / "release_0_1"
+
+
+def test_a_script_for_release_0_1_writes_the_same_tables(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in EXAMPLES:
+        (tmp_path / f"{name}.csv").write_bytes(example(name).content)
+    runpy.run_path(str(RELEASE / "user_script.py"))
+    with zipfile.ZipFile(RELEASE / "tables.zip") as frozen:
+        assert sorted(path.name for path in (tmp_path / "out").iterdir()) == frozen.namelist()
+        for name in frozen.namelist():
+            then, now = pd.read_csv(frozen.open(name)), pd.read_csv(tmp_path / "out" / name)
+            pd.testing.assert_frame_equal(now[list(then)], then, rtol=1e-6, atol=1e-300, obj=name)
