@@ -8,8 +8,9 @@ import numpy as np
 
 from .dataset import Dataset, group_columns
 from .design import Design, Period
-from .methods import METHODS, needs
-from .methods.base import Job, Method
+from .methods import METHODS
+from .methods.shared import needs
+from .methods.shared.base import Job, Method
 from .options import resolve
 from .parallel import thread_count
 from .stats.shrinkage import FEWEST_SERIES

@@ -11,8 +11,9 @@ from .columns import EXTRA, STANDARD
 from .dataset import Dataset, group_columns
 from .design import Design, Period, parse_period
 from .errors import InputError
-from .methods import lookup, needs
-from .methods.base import Columns, Job, Method, ignore_progress, part_of
+from .methods import lookup
+from .methods.shared import needs
+from .methods.shared.base import Columns, Job, Method, ignore_progress, part_of
 from .options import SEED, resolve
 from .parallel import single_threaded_blas
 from .result import Result

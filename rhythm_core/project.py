@@ -13,14 +13,14 @@ from .dataset import Dataset, fingerprint
 from .design import Period, parse_period
 from .errors import InputError
 from .methods import lookup
-from .methods.base import Progress, ignore_progress
+from .methods.shared.base import Progress, ignore_progress
 from .options import resolve
 from .preparation.steps import prepare_all
 from .preparation.warnings import check
 from .reading import reader, summary
 from .reading.choices import DECLARED, parse_choices
-from .reading.grid import Grid
-from .reading.source import Source
+from .reading.formats.grid import Grid
+from .reading.formats.source import Source
 from .result import Result
 
 T = TypeVar("T")

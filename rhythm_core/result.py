@@ -11,7 +11,7 @@ from .dataset import Dataset, group_columns
 from .design import Design, Period
 from .errors import InputError
 from .methods import lookup
-from .methods.base import Detail, Job
+from .methods.shared.base import Detail, Job
 from .parallel import single_threaded_blas
 from .stats import Array
 

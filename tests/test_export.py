@@ -19,7 +19,7 @@ from rhythm_core.export.report import report
 from rhythm_core.plots import overview
 from rhythm_core.plots.screen import to_plotly
 from rhythm_core.project import Project, Settings
-from rhythm_core.reading.source import Source
+from rhythm_core.reading.formats.source import Source
 
 from .conftest import FIXTURES, cosines
 

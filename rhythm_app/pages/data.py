@@ -9,7 +9,7 @@ from rhythm_app.widgets import corrections, flow, loading, preparing, text
 from rhythm_core import InputError
 from rhythm_core.errors import Question
 from rhythm_core.reading import summary
-from rhythm_core.reading.pooling import may_be_replicates
+from rhythm_core.reading.tables.pooling import may_be_replicates
 
 workspace, project = session.workspace(), session.project()
 if project.source is None:

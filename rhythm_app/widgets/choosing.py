@@ -8,8 +8,8 @@ import streamlit as st
 
 from rhythm_core import Dataset, InputError, advice
 from rhythm_core.design import Period
-from rhythm_core.methods import needs
-from rhythm_core.methods.base import Method
+from rhythm_core.methods.shared import needs
+from rhythm_core.methods.shared.base import Method
 from rhythm_core.options import SEED
 
 from ..state import session

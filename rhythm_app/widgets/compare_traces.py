@@ -10,7 +10,7 @@ from rhythm_core.comparison import periods
 from rhythm_core.export.figures import lights
 from rhythm_core.methods import METHODS
 from rhythm_core.plots import groups, overview
-from rhythm_core.reading.pooling import may_be_replicates
+from rhythm_core.reading.tables.pooling import may_be_replicates
 from rhythm_core.stats import Array
 
 from ..state import session

@@ -8,8 +8,8 @@ import streamlit as st
 from rhythm_core.errors import Question
 from rhythm_core.reading import summary
 from rhythm_core.reading.choices import FIELDS, parse_choices
-from rhythm_core.reading.grid import Grid, column_letters
-from rhythm_core.reading.layout import ROLE_KEYWORDS, Layout
+from rhythm_core.reading.formats.grid import Grid, column_letters
+from rhythm_core.reading.layouts.layout import ROLE_KEYWORDS, Layout
 
 from ..state import session
 from . import controls, text

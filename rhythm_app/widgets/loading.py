@@ -6,7 +6,7 @@ from rhythm_core import InputError
 from rhythm_core.errors import Question
 from rhythm_core.export import project_file
 from rhythm_core.project import Project
-from rhythm_core.reading.source import Source
+from rhythm_core.reading.formats.source import Source
 from rhythm_core.simulation.examples import EXAMPLES, example
 
 from ..state import session

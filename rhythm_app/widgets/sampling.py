@@ -7,8 +7,8 @@ import streamlit as st
 
 from rhythm_core import Dataset
 from rhythm_core.reading.choices import FIELDS, HOURS_PER
-from rhythm_core.reading.source import Source
-from rhythm_core.reading.table import Table
+from rhythm_core.reading.formats.source import Source
+from rhythm_core.reading.tables.table import Table
 
 from ..state import session
 from . import controls, text

@@ -13,7 +13,7 @@ from ..methods import METHODS, lookup
 from ..preparation.steps import STEPS
 from ..project import Project, Settings
 from ..reading.choices import FIELDS
-from ..reading.source import load
+from ..reading.formats.source import load
 
 Command = Callable[..., Any]
 

@@ -11,8 +11,8 @@ from ..analysis import screen
 from ..dataset import Dataset, group_columns
 from ..design import Design, parse_period
 from ..errors import InputError
-from ..methods import needs
-from ..methods.base import Job
+from ..methods.shared import needs
+from ..methods.shared.base import Job
 from ..options import SEED, Option
 from ..parallel import single_threaded_blas
 from ..stats import TINY, Array, circular, harmonic, rows

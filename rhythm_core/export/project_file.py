@@ -20,7 +20,7 @@ from ..methods import lookup
 from ..options import SEED, resolve
 from ..project import Project, Settings
 from ..reading import limits
-from ..reading.source import DAMAGED_ARCHIVE, Source
+from ..reading.formats.source import DAMAGED_ARCHIVE, Source
 from ..result import Result
 from .provenance import versions
 from .tables import to_zip

@@ -3,7 +3,6 @@
 from ..errors import InputError, listing
 from .anova import ANOVA
 from .autocorrelation import AUTOCORRELATION
-from .base import Method
 from .combined import COMBINED
 from .cosinor import COSINOR
 from .ejtk import EJTK
@@ -17,6 +16,7 @@ from .pt import PT
 from .rain import RAIN
 from .rank_gtest import RANK_GTEST
 from .robust import ROBUST
+from .shared.base import Method
 from .sr import SR
 
 METHODS = {

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..stats import Array, harmonic, rows
-from . import cosines, cosinor, ejtk
-from .base import Columns, Job, Method
+from . import cosinor, ejtk
+from .shared import cosines
+from .shared.base import Columns, Job, Method
 
 
 def _groups(job: Job) -> tuple[Array, Array]:

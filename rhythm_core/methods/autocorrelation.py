@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..stats import Array, rows
-from . import cosines, needs, pt
-from .base import Columns, Job, Method
+from . import pt
+from .shared import cosines, needs
+from .shared.base import Columns, Job, Method
 
 
 def _lags(job: Job) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from ..stats import Array, harmonic, rows, shrinkage
 from ..stats.fdr import cauchy_combination
 from . import cosinor, ejtk
-from .base import Columns, Job, Method, part_of
+from .shared.base import Columns, Job, Method, part_of
 
 
 def _regression(values: Array, job: Job, harmonics: int, share: bool) -> Array:

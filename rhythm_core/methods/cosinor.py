@@ -10,8 +10,8 @@ from ..options import Option
 from ..stats import Array, harmonic, rows
 from ..stats.autoregression import Whitener
 from ..stats.linear import Fit, fit_each
-from . import cosines
-from .base import Columns, Detail, Job, Method, Row
+from .shared import cosines
+from .shared.base import Columns, Detail, Job, Method, Row
 
 
 def _model(job: Job) -> tuple[int, int]:

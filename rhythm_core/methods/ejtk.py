@@ -6,9 +6,9 @@ from ..design import period_grid
 from ..errors import InputError
 from ..options import Option
 from ..stats import Array, waveforms
-from . import templates
-from .base import Job, Method
-from .templates import Bank, Search
+from .shared import templates
+from .shared.base import Job, Method
+from .shared.templates import Bank, Search
 
 
 def _periods(job: Job) -> Array:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..stats import Array, harmonic
-from . import cosines, ejtk
-from .base import Columns, Job, Method
+from . import ejtk
+from .shared import cosines
+from .shared.base import Columns, Job, Method
 
 
 def _run(values: Array, job: Job) -> Columns:

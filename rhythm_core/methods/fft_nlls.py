@@ -8,8 +8,8 @@ from scipy import special
 from ..design import frequency_grid
 from ..options import Option
 from ..stats import Array, harmonic, nlls, rows
-from . import cosines, traces
-from .base import Columns, Detail, Job, Method, Row
+from .shared import cosines, traces
+from .shared.base import Columns, Detail, Job, Method, Row
 
 # Cosines closer than this many Fourier frequencies describe one rhythm that fades or drifts.
 # Fitted apart, they would split its period between them.

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..design import fourier_frequencies
 from ..stats import Array, fisher, harmonic, rows
-from . import cosines, needs
-from .base import Columns, Detail, Job, Method, Row, Spectrum
+from .shared import cosines, needs
+from .shared.base import Columns, Detail, Job, Method, Row, Spectrum
 
 
 def _run(values: Array, job: Job) -> Columns:

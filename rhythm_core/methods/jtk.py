@@ -6,9 +6,9 @@ import numpy as np
 
 from ..stats import TINY, Array, harding, rows
 from ..stats.pairs import PairCounts, Templates, ordering
-from . import needs, templates
-from .base import Columns, Job, Method
-from .templates import Bank, Original, Search
+from .shared import needs, templates
+from .shared.base import Columns, Job, Method
+from .shared.templates import Bank, Original, Search
 
 # The original's rounded π leaves no two time points tied, which its exact null relies on.
 _PI = 3.1416

@@ -1,8 +1,9 @@
 """The Lomb-Scargle periodogram, with a floating mean."""
 
 from ..stats import Array, harmonic, rows
-from . import cosines, cosinor
-from .base import Columns, Job, Method
+from . import cosinor
+from .shared import cosines
+from .shared.base import Columns, Job, Method
 
 
 def _run(values: Array, job: Job) -> Columns:

@@ -5,8 +5,8 @@ neither is done.
 """
 
 from ..stats import Array, harmonic
-from . import cosines
-from .base import Columns, Job, Method
+from .shared import cosines
+from .shared.base import Columns, Job, Method
 
 CITATION = (
     "Ptitsyn AA, Zvonic S, Gimble JM (2006) Permutation test for periodicity in short time "

@@ -9,10 +9,10 @@ from ..design import Grid
 from ..options import Option
 from ..stats import Array
 from ..stats.pairs import Templates
-from . import needs, templates
-from .base import Columns, Detail, Job, Method, Row
-from .rain_classic import RainTables, Test
-from .templates import Bank, Search
+from .shared import needs, templates
+from .shared.base import Columns, Detail, Job, Method, Row
+from .shared.rain_classic import RainTables, Test
+from .shared.templates import Bank, Search
 
 
 def _grid(job: Job) -> Grid:

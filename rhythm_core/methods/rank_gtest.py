@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..stats import Array, rank_spectrum, rows
-from . import cosines, needs
-from .base import Columns, Detail, Job, Method, Row, Spectrum
+from .shared import cosines, needs
+from .shared.base import Columns, Detail, Job, Method, Row, Spectrum
 
 
 def _ordinates(job: Job) -> Array:

@@ -6,8 +6,8 @@ from ..design import fourier_frequencies
 from ..options import Option
 from ..stats import Array, harmonic, robust
 from ..stats.permutation import PermutationTest
-from . import cosines, needs
-from .base import Columns, Detail, Job, Method, Row, Spectrum
+from .shared import cosines, needs
+from .shared.base import Columns, Detail, Job, Method, Row, Spectrum
 
 DOWN_WEIGHTED = 0.5
 _SECONDS_PER_POINT = {"biweight": 1.3e-7, "lts": 2e-6, "mcd": 2e-6}

@@ -8,8 +8,8 @@ import numpy as np
 from ..options import Option
 from ..stats import Array, harmonic, nlls
 from ..stats.resampling import Resampler
-from . import cosines, needs, traces
-from .base import Columns, Detail, Job, Method, Row, Spectrum
+from .shared import cosines, needs, traces
+from .shared.base import Columns, Detail, Job, Method, Row, Spectrum
 
 
 def _resampler(job: Job) -> Resampler:

@@ -5,8 +5,8 @@ import pandas as pd
 
 from ..dataset import Dataset
 from ..design import Design
-from ..methods.base import Job
-from ..methods.cosines import lomb_scargle_spectrum
+from ..methods.shared.base import Job
+from ..methods.shared.cosines import lomb_scargle_spectrum
 from ..simulation.generate import Experiment
 from .chart import Chart, Layer, colour
 from .series import curve_times, raw_chart, truth_layer

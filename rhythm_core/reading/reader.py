@@ -9,19 +9,20 @@ import pandas as pd
 
 from ..dataset import Dataset
 from ..errors import InputError, Question, listing
-from . import instruments, table, timing
-from .cells import MOMENT, NUMBER
+from . import instruments
 from .choices import Choices, parse_choices
-from .grid import Grid
-from .guess import guess_layout
+from .formats.cells import MOMENT, NUMBER
+from .formats.grid import Grid
+from .formats.source import Source, load, unpack
+from .formats.text import read_text
+from .formats.workbook import Workbook, is_workbook
 from .instruments.base import Instrument
-from .layout import Layout, which_value
-from .pooling import pooled
-from .sample_sheet import apply_sheet
-from .source import Source, load, unpack
-from .table import Table
-from .text import read_text
-from .workbook import Workbook, is_workbook
+from .layouts.guess import guess_layout
+from .layouts.layout import Layout, which_value
+from .tables import table, timing
+from .tables.pooling import pooled
+from .tables.sample_sheet import apply_sheet
+from .tables.table import Table
 
 
 def read(file: Any, *, samples: Any = None, **choices: Any) -> Dataset:

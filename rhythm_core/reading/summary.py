@@ -8,11 +8,11 @@ import pandas as pd
 from ..dataset import Dataset, group_columns
 from ..design import Design
 from ..errors import listing
-from .cells import MOMENT
-from .grid import Grid, column_letters
-from .layout import Layout
-from .pooling import may_be_replicates
+from .formats.cells import MOMENT
+from .formats.grid import Grid, column_letters
+from .layouts.layout import Layout
 from .reader import Reading
+from .tables.pooling import may_be_replicates
 
 THRESHOLD_CYCLES = (
     "These look like qPCR threshold cycles, which fall as expression rises, so "

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..dataset import Dataset
-from ..reading.source import Source
+from ..reading.formats.source import Source
 from ..stats.harmonic import TAU
 from ..stats.waveforms import skewed_cosine
 from .generate import MUSSEL_TIMES, ar1_noise, with_outliers

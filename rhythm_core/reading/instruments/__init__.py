@@ -1,6 +1,6 @@
 """Formats that instruments and archives write. Each is one file here and one entry below."""
 
-from ..grid import Grid
+from ..formats.grid import Grid
 from . import biotek, geo, lumicycle, tecan, telemetry, trikinetics
 from .base import Instrument
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ..choices import Choices
-from ..table import Table
+from ..tables.table import Table
 
 # An instrument announces itself within this many rows.
 PREAMBLE = 5000

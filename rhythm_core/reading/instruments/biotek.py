@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from ...errors import Question
-from ..cells import MOMENT, NUMBER
-from ..grid import Grid, range_name
+from ..formats.cells import MOMENT, NUMBER
+from ..formats.grid import Grid, range_name
 from .base import Instrument
 
 

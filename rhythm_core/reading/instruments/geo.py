@@ -5,10 +5,11 @@ import re
 import numpy as np
 
 from ...errors import Question
-from .. import labels, vocabulary
+from .. import vocabulary
 from ..choices import Choices
-from ..grid import Grid
-from ..table import Table, name_samples
+from ..formats.grid import Grid
+from ..tables.table import Table, name_samples
+from ..times import labels
 from .base import PREAMBLE, Instrument
 
 

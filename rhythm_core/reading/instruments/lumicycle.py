@@ -1,6 +1,6 @@
 """Actimetrics LumiCycle exports. The baseline column is the software's own fit, not a series."""
 
-from ..grid import Grid
+from ..formats.grid import Grid
 from ..vocabulary import words
 from .base import Instrument
 

@@ -1,6 +1,6 @@
 """Tecan kinetic exports with a well in each row, under rows for the cycle, time and temperature."""
 
-from ..grid import Grid
+from ..formats.grid import Grid
 from .base import PREAMBLE, Instrument
 
 

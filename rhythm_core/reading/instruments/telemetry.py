@@ -1,8 +1,8 @@
 """VitalView-style telemetry: a block of 'Animal ID', 'Group ID' and units for each column."""
 
 from ..choices import Choices
-from ..grid import Grid
-from ..table import Table
+from ..formats.grid import Grid
+from ..tables.table import Table
 from .base import PREAMBLE, Instrument
 
 

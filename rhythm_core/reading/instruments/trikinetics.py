@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..cells import MOMENT, NUMBER
 from ..choices import Choices
-from ..grid import Grid
-from ..table import Table
+from ..formats.cells import MOMENT, NUMBER
+from ..formats.grid import Grid
+from ..tables.table import Table
 from .base import Instrument
 
 _FIRST_CHANNEL, _COLUMNS = 11, 42

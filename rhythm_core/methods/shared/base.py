@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..design import Design, Period, period_bounds
-from ..options import Option
-from ..parallel import imap
-from ..stats import Array
+from ...design import Design, Period, period_bounds
+from ...options import Option
+from ...parallel import imap
+from ...stats import Array
 
 Columns = dict[str, Array]
 Row = Mapping[str, Any]

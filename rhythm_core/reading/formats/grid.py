@@ -10,9 +10,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..errors import InputError
-from ..stats import Array
-from . import limits
+from ...errors import InputError
+from ...stats import Array
+from .. import limits
 from .cells import BLANK, classify
 
 _PADDING = " \t\r\n\u00a0\u200b\ufeff\x1a"

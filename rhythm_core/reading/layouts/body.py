@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError, Question
-from ..stats import Array
-from . import labels, vocabulary
-from .cells import BLANK, MISSING, MOMENT, NUMBER, TEXT
-from .choices import Choices
-from .grid import Grid, range_name
+from ...errors import InputError, Question
+from ...stats import Array
+from .. import vocabulary
+from ..choices import Choices
+from ..formats.cells import BLANK, MISSING, MOMENT, NUMBER, TEXT
+from ..formats.grid import Grid, range_name
+from ..times import labels
 
 
 class Body(NamedTuple):

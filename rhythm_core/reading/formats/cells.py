@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..errors import Question
-from ..stats import Array
+from ...errors import Question
+from ...stats import Array
 
 BLANK, NUMBER, MISSING, MOMENT, TEXT = range(5)
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..design import frequency_grid
-from ..stats import Array, harmonic, rows
-from ..stats.nlls import Model
+from ...design import frequency_grid
+from ...stats import Array, harmonic, rows
+from ...stats.nlls import Model
 from . import cosines, needs
 from .base import Columns, Curve, Job
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..dataset import Dataset
-from ..errors import InputError
-from ..stats import Array
-from .choices import HOURS_PER, Choices
-from .labels import same_spelling
+from ...dataset import Dataset
+from ...errors import InputError
+from ...stats import Array
+from ..choices import HOURS_PER, Choices
+from ..times.labels import same_spelling
 from .table import Table
 
 

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ..cache import cached
-from ..parallel import imap
-from ..stats import TINY, Array, rank_null, rows
-from ..stats.linear import fit_each
-from ..stats.pairs import PairCounts, Scores, Templates, ordering
-from ..stats.permutation import PermutationTest
-from ..stats.waveforms import skewed_cosine
+from ...cache import cached
+from ...parallel import imap
+from ...stats import TINY, Array, rank_null, rows
+from ...stats.linear import fit_each
+from ...stats.pairs import PairCounts, Scores, Templates, ordering
+from ...stats.permutation import PermutationTest
+from ...stats.waveforms import skewed_cosine
 from . import needs
 from .base import Columns, Detail, Job, Row, ScoreMap, part_of
 from .cosines import lomb_scargle_spectrum

@@ -7,14 +7,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..dataset import pick
-from ..errors import InputError, Question
-from ..stats import Array
-from . import clock, labels, limits, vocabulary
-from .cells import BLANK, MOMENT, NUMBER
-from .choices import Choices
-from .grid import Grid
-from .layout import Layout
+from ...dataset import pick
+from ...errors import InputError, Question
+from ...stats import Array
+from .. import limits, vocabulary
+from ..choices import Choices
+from ..formats.cells import BLANK, MOMENT, NUMBER
+from ..formats.grid import Grid
+from ..layouts.layout import Layout
+from ..times import clock, labels
 
 _SERIES_LIMIT = "the table has over {} series"
 

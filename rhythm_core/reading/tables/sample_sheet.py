@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import InputError, listing
-from . import clock, labels, vocabulary
-from .choices import Choices
-from .grid import Grid
+from ...errors import InputError, listing
+from .. import vocabulary
+from ..choices import Choices
+from ..formats.grid import Grid
+from ..times import clock, labels
 from .table import Table
 
 

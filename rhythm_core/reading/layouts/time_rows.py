@@ -4,12 +4,13 @@ import re
 
 import numpy as np
 
-from ..errors import Question
-from . import time_columns, vocabulary
+from ...errors import Question
+from .. import vocabulary
+from ..choices import Choices
+from ..formats.cells import BLANK, MISSING, NUMBER
+from ..formats.grid import Grid
+from . import time_columns
 from .body import Body, looks_like_times
-from .cells import BLANK, MISSING, NUMBER
-from .choices import Choices
-from .grid import Grid
 from .layout import Layout, which_value
 
 

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, Question
-from ..stats import Array
-from . import labels, vocabulary
-from .cells import MOMENT, NUMBER
-from .choices import HOURS_PER, Choices
-from .grid import Grid
+from ...errors import InputError, Question
+from ...stats import Array
+from .. import vocabulary
+from ..choices import HOURS_PER, Choices
+from ..formats.cells import MOMENT, NUMBER
+from ..formats.grid import Grid
+from . import labels
 
 _CLOCK = re.compile(
     r"(?:(?P<days>\d+)(?: days?,? |\.))?(?P<h>\d+):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:[.,]\d+)?))?"

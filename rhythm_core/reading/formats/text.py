@@ -13,9 +13,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..errors import InputError, Question
-from . import limits
-from .choices import Choices
+from ...errors import InputError, Question
+from .. import limits
+from ..choices import Choices
 from .grid import Grid, Ragged, collect
 
 _MARKS = (

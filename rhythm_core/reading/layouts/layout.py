@@ -3,10 +3,10 @@
 import fnmatch
 from dataclasses import dataclass, field
 
-from ..errors import InputError, Question, listing
-from ..stats import Array
-from .choices import Column
-from .grid import column_letters
+from ...errors import InputError, Question, listing
+from ...stats import Array
+from ..choices import Column
+from ..formats.grid import column_letters
 
 # The keyword that gives a column each role.
 ROLE_KEYWORDS = {

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from ..dataset import Dataset
-from .labels import series_groups
+from ...dataset import Dataset
+from ..times.labels import series_groups
 
 # With more time points than this, each column is a trace that can stand on its own.
 _FEW_TIMES = 23

@@ -4,12 +4,14 @@ import re
 
 import numpy as np
 
-from ..errors import Question
-from . import labels, time_columns, vocabulary
+from ...errors import Question
+from .. import vocabulary
+from ..choices import Choices
+from ..formats.cells import MISSING, MOMENT
+from ..formats.grid import Grid
+from ..times import labels
+from . import time_columns
 from .body import Body
-from .cells import MISSING, MOMENT
-from .choices import Choices
-from .grid import Grid
 from .layout import Layout
 
 

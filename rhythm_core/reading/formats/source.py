@@ -12,8 +12,8 @@ from typing import IO, Any, NamedTuple
 
 import pandas as pd
 
-from ..errors import InputError, listing
-from . import limits
+from ...errors import InputError, listing
+from .. import limits
 
 DAMAGED_ARCHIVE = (
     OSError,

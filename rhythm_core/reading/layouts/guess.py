@@ -4,12 +4,14 @@ import itertools
 
 import numpy as np
 
-from ..errors import InputError, Question
-from . import labels, series_rows, time_columns, time_rows, vocabulary
+from ...errors import InputError, Question
+from .. import vocabulary
+from ..choices import Choices
+from ..formats.cells import BLANK, MOMENT
+from ..formats.grid import Grid, range_name
+from ..times import labels
+from . import series_rows, time_columns, time_rows
 from .body import Body, find_body, looks_like_times
-from .cells import BLANK, MOMENT
-from .choices import Choices
-from .grid import Grid, range_name
 from .layout import ROLE_KEYWORDS, Layout, find_columns
 
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import Question, listing
-from ..stats import Array
-from . import vocabulary
-from .choices import HOURS_PER, Choices
+from ...errors import Question, listing
+from ...stats import Array
+from .. import vocabulary
+from ..choices import HOURS_PER, Choices
 
 _NUMBER = r"(?P<number>\d+(?:[.,]\d+)?)"
 _UNIT = r"(?P<unit>hours?|hrs?|h|minutes?|mins?|seconds?|secs?|days?|d|s)(?![a-z])"

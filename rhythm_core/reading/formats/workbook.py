@@ -10,9 +10,9 @@ from typing import IO
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
-from ..errors import InputError
-from . import limits
-from .choices import Choices
+from ...errors import InputError
+from .. import limits
+from ..choices import Choices
 from .grid import Grid, collect
 
 

@@ -5,13 +5,14 @@ from collections.abc import Container
 
 import numpy as np
 
-from ..errors import Question
-from ..stats import Array
-from . import labels, vocabulary
+from ...errors import Question
+from ...stats import Array
+from .. import vocabulary
+from ..formats.cells import BLANK, MOMENT
+from ..formats.grid import Grid, range_name
+from ..times import labels
+from ..times.clock import readable
 from .body import Body, looks_like_times
-from .cells import BLANK, MOMENT
-from .clock import readable
-from .grid import Grid, range_name
 
 
 def is_index(numbers: Array) -> bool:

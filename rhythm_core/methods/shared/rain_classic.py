@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..stats import Array, harding, rows
-from ..stats.fdr import adaptive_minimum
-from ..stats.pairs import PairCounts, Templates
+from ...stats import Array, harding, rows
+from ...stats.fdr import adaptive_minimum
+from ...stats.pairs import PairCounts, Templates
 from .templates import Original
 
 

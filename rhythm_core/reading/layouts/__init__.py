@@ -1,0 +1,1 @@
+"""From cells to roles: which rows and columns hold names, times, groups and values."""

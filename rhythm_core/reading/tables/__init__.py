@@ -1,0 +1,1 @@
+"""From roles to a Dataset, with what a sample sheet or the user adds."""

@@ -1,0 +1,1 @@
+"""From labels, clock times and dates to hours."""
