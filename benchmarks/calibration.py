@@ -32,7 +32,7 @@ NOISES: dict[str, Callable[[np.random.Generator, tuple[int, int]], Array]] = {
 }
 
 
-class Plan(NamedTuple):
+class Setup(NamedTuple):
     method: str
     options: dict[str, Any]
     parametric: bool = False
@@ -40,20 +40,20 @@ class Plan(NamedTuple):
     slow: bool = False  # 1,000 series on two designs
 
 
-PLANS = {
-    "rain": Plan("rain", {}),
-    "rain longitudinal": Plan("rain", {"mode": "longitudinal"}),
-    **{name: Plan(name, {}) for name in ("ejtk", "jtk", "robust", "pt", "f24")},
-    **{name: Plan(name, {}) for name in ("autocorrelation", "rank_gtest")},
-    "combined": Plan("combined", {}, True),
-    "gtest": Plan("gtest", {}, True, (24, (20, 28), None)),
-    "cosinor": Plan("cosinor", {}, True),
-    "cosinor, 2 harmonics": Plan("cosinor", {"harmonics": 2}, True),
-    "lombscargle": Plan("lombscargle", {}, True),
-    "anova": Plan("anova", {}, True),
-    "robust lts": Plan("robust", {"estimator": "lts"}, periods=(24,), slow=True),
-    "robust mcd": Plan("robust", {"estimator": "mcd"}, periods=(24,), slow=True),
-    "robust spectrum": Plan("robust", {}, periods=(None,), slow=True),
+SETUPS = {
+    "rain": Setup("rain", {}),
+    "rain longitudinal": Setup("rain", {"mode": "longitudinal"}),
+    **{name: Setup(name, {}) for name in ("ejtk", "jtk", "robust", "pt", "f24")},
+    **{name: Setup(name, {}) for name in ("autocorrelation", "rank_gtest")},
+    "combined": Setup("combined", {}, True),
+    "gtest": Setup("gtest", {}, True, (24, (20, 28), None)),
+    "cosinor": Setup("cosinor", {}, True),
+    "cosinor, 2 harmonics": Setup("cosinor", {"harmonics": 2}, True),
+    "lombscargle": Setup("lombscargle", {}, True),
+    "anova": Setup("anova", {}, True),
+    "robust lts": Setup("robust", {"estimator": "lts"}, periods=(24,), slow=True),
+    "robust mcd": Setup("robust", {"estimator": "mcd"}, periods=(24,), slow=True),
+    "robust spectrum": Setup("robust", {}, periods=(None,), slow=True),
 }
 
 
@@ -61,24 +61,24 @@ def limit(alpha: float, series: int) -> float:
     return 1.15 * alpha + 3 * np.sqrt(alpha * (1 - alpha) / series)
 
 
-def null_p(plan: Plan, design: str, noise: str, period: Period, series: int) -> Array:
+def null_p(setup: Setup, design: str, noise: str, period: Period, series: int) -> Array:
     times = DESIGNS[design]
     rng = np.random.default_rng([list(DESIGNS).index(design), list(NOISES).index(noise), 2024])
     data = rc.Dataset(NOISES[noise](rng, (series, len(times))), times)
-    return rc.analyze(data, plan.method, period, **plan.options).table["p"].dropna().to_numpy()
+    return rc.analyze(data, setup.method, period, **setup.options).table["p"].dropna().to_numpy()
 
 
-def cases(plan: Plan) -> Iterator[dict[str, Any]]:
-    designs = ("24x2h", "mussel") if plan.slow else DESIGNS
-    for design, period, noise in itertools.product(designs, plan.periods, NOISES):
+def cases(setup: Setup) -> Iterator[dict[str, Any]]:
+    designs = ("24x2h", "mussel") if setup.slow else DESIGNS
+    for design, period, noise in itertools.product(designs, setup.periods, NOISES):
         try:
-            p = null_p(plan, design, noise, period, 1000 if plan.slow else 20_000)
+            p = null_p(setup, design, noise, period, 1000 if setup.slow else 20_000)
         except rc.InputError:
             continue
-        shares = {alpha: float((p <= alpha).mean()) for alpha in ALPHAS[: 1 if plan.slow else 3]}
+        shares = {alpha: float((p <= alpha).mean()) for alpha in ALPHAS[: 1 if setup.slow else 3]}
         yield {
             "case": f"{design}, {period}, {noise}",
-            "promised": not plan.parametric or noise in ("gaussian", "missing"),
+            "promised": not setup.parametric or noise in ("gaussian", "missing"),
             "over": any(share > limit(alpha, len(p)) for alpha, share in shares.items()),
             "under": noise != "counts" and shares[0.05] < 0.035,
             "continuous": shares[0.05] if noise != "counts" else np.nan,
@@ -91,8 +91,8 @@ def main(names: list[str]) -> None:
         + "|---" * 6
         + "|"
     )
-    for name in names or PLANS:
-        table = pd.DataFrame(cases(PLANS[name]))
+    for name in names or SETUPS:
+        table = pd.DataFrame(cases(SETUPS[name]))
         for promised, part in table.groupby("promised", sort=False):
             figures = [part["continuous"].min(), *(part[str(alpha)].max() for alpha in ALPHAS)]
             cells = " | ".join("" if np.isnan(x) else f"{100 * x:.2f}" for x in figures)

@@ -17,7 +17,7 @@ _JITTER = 0.15
 
 
 @dataclass(frozen=True)
-class Grid:
+class TimeGrid:
     """Evenly spaced time points, some of which may be empty."""
 
     start: float
@@ -42,7 +42,7 @@ class Design:
         self.duration = float(np.ptp(self.points)) + self.step
 
     @cached_property
-    def grid(self) -> Grid | None:
+    def grid(self) -> TimeGrid | None:
         """The even grid that the times lie on, or None when they are uneven."""
         gaps = np.diff(self.points)
         if not gaps.size:
@@ -57,7 +57,9 @@ class Design:
                 # Times typed as 0.166667 mean a whole number of seconds.
                 seconds = round(step * 3600) / 3600
                 step = seconds if abs(seconds - step) * index[-1] < 0.01 * step else step
-                return Grid(round(start, 4) + 0.0, float(step), index.astype(int)[self.point_of])
+                return TimeGrid(
+                    round(start, 4) + 0.0, float(step), index.astype(int)[self.point_of]
+                )
         return None
 
     @property

@@ -43,7 +43,7 @@ class Result:
         return detail.curve(np.atleast_1d(np.asarray(times, dtype=float)))
 
 
-class Series(NamedTuple):
+class SeriesFit(NamedTuple):
     """One row of a result with its data. `detail` is None for a series that was skipped."""
 
     row: dict[str, Any]
@@ -52,7 +52,7 @@ class Series(NamedTuple):
     detail: Detail | None
 
 
-def examine(result: Result, position: int) -> Series:
+def examine(result: Result, position: int) -> SeriesFit:
     """Work out a row's curve, spectrum and score map. Only the table is stored."""
     if not 0 <= position < len(result.table):
         raise InputError(f"There is no row {position}; the table has {len(result.table):,}.")
@@ -61,10 +61,10 @@ def examine(result: Result, position: int) -> Series:
     columns = list(group_columns(data).values())[block]
     times, values = data.times[columns], data.values[series, columns]
     if np.isnan(row["phase"]):
-        return Series(row, times, values, None)
+        return SeriesFit(row, times, values, None)
     job = Job(Design(times), result.period, result.options, result.seed)
     with single_threaded_blas():
-        return Series(row, times, values, lookup(result.method).detail(values, row, job))
+        return SeriesFit(row, times, values, lookup(result.method).detail(values, row, job))
 
 
 def rows_of_series(result: Result, series: int) -> range:

@@ -5,16 +5,16 @@ import pytest
 
 import rhythm_core as rc
 from benchmarks import periods
-from benchmarks.calibration import ALPHAS, DESIGNS, PLANS, limit, null_p
+from benchmarks.calibration import ALPHAS, DESIGNS, SETUPS, limit, null_p
 from rhythm_core.simulation.generate import Experiment, ar1_noise
 
 
 @pytest.mark.parametrize("name", ["rain", "ejtk", "gtest", "robust"])
 def test_twenty_thousand_noise_series(name):
-    assert 0.035 <= (null_p(PLANS[name], "24x2h", "gaussian", 24, 20_000) <= 0.05).mean() <= 0.056
+    assert 0.035 <= (null_p(SETUPS[name], "24x2h", "gaussian", 24, 20_000) <= 0.05).mean() <= 0.056
 
 
-@pytest.mark.parametrize("name", [name for name, plan in PLANS.items() if not plan.slow])
+@pytest.mark.parametrize("name", [name for name, setup in SETUPS.items() if not setup.slow])
 @pytest.mark.parametrize(
     ("design", "noise", "period"),
     [("12x4h", "missing", 24), ("unequal", "gaussian", (20, 28)), ("6x4hx3", "counts", 24)],
@@ -22,15 +22,15 @@ def test_twenty_thousand_noise_series(name):
 def test_messy_noise(name, design, noise, period):
     if name == "autocorrelation" and design == "6x4hx3":
         design = "24x2h"
-    noise = "missing" if PLANS[name].parametric and noise == "counts" else noise
-    p = null_p(PLANS[name], design, noise, period, 3000)
+    noise = "missing" if SETUPS[name].parametric and noise == "counts" else noise
+    p = null_p(SETUPS[name], design, noise, period, 3000)
     assert [a for a in ALPHAS if (p <= a).mean() > limit(a, len(p))] == []
     assert noise == "counts" or (p <= 0.05).mean() > 0.03
 
 
-@pytest.mark.parametrize("name", [name for name, plan in PLANS.items() if plan.slow])
+@pytest.mark.parametrize("name", [name for name, setup in SETUPS.items() if setup.slow])
 def test_slow_robust_tests(name):
-    p = null_p(PLANS[name], "mussel", "outliers", PLANS[name].periods[0], 300)
+    p = null_p(SETUPS[name], "mussel", "outliers", SETUPS[name].periods[0], 300)
     assert 0.01 < (p <= 0.05).mean() <= limit(0.05, 300)
 
 

@@ -7,7 +7,7 @@ from rhythm_core import Result
 from rhythm_core.columns import MEANINGS
 from rhythm_core.export import figures
 from rhythm_core.plots import series as plots
-from rhythm_core.result import Series, examine, rows_of_series
+from rhythm_core.result import SeriesFit, examine, rows_of_series
 from rhythm_core.stats import Array
 
 from ..state import session
@@ -62,7 +62,7 @@ def display_options(result: Result) -> tuple[bool, bool, bool]:
     return all_groups, scaled, smooth
 
 
-def _facts(series: Series, q: float, fdr: float) -> str:
+def _facts(series: SeriesFit, q: float, fdr: float) -> str:
     row = series.row
     if series.detail is None:
         return text.plain(row["status"])

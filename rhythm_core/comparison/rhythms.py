@@ -119,7 +119,7 @@ def differences(comparison: Comparison, position: int) -> pd.DataFrame:
     )
 
 
-class _Fit(NamedTuple):
+class GroupFit(NamedTuple):
     coef: Array  # baseline, cosine, sine; NaN where the series cannot be fitted
     covariance: Array
     df: Array
@@ -127,7 +127,7 @@ class _Fit(NamedTuple):
     status: Array
 
 
-def _fit(data: Dataset, columns: dict[str, Array], name: str, period: float) -> _Fit:
+def _fit(data: Dataset, columns: dict[str, Array], name: str, period: float) -> GroupFit:
     if name not in columns:
         raise groups.unknown(name, list(columns))
     design, values = Design(data.times[columns[name]]), data.values[:, columns[name]]
@@ -145,11 +145,11 @@ def _fit(data: Dataset, columns: dict[str, Array], name: str, period: float) -> 
     coef[constant, 1:] = 0
     covariance = fit.inverse * np.where(constant, 0, fit.rss / df)[:, None, None]
     p = harmonic.p_value(fit.explained(1), fit.rss, fit.rank(1), df)
-    return _Fit(coef, covariance, df, np.where((status == "ok") & ~constant, p, np.nan), status)
+    return GroupFit(coef, covariance, df, np.where((status == "ok") & ~constant, p, np.nan), status)
 
 
 def _welch(
-    name: str, change: Array, variances: list[Array], fits: tuple[_Fit, _Fit]
+    name: str, change: Array, variances: list[Array], fits: tuple[GroupFit, GroupFit]
 ) -> dict[str, Array]:
     total = variances[0] + variances[1]
     shares = [rows.divide(variance, total) for variance in variances]
@@ -164,7 +164,7 @@ def _welch(
     }
 
 
-def _change_p(a: _Fit, b: _Fit, usable: Array) -> Array:
+def _change_p(a: GroupFit, b: GroupFit, usable: Array) -> Array:
     parts = [fit.covariance[usable, 1:, 1:] for fit in (a, b)]
     inverse = np.linalg.inv(parts[0] + parts[1])
     change = (b.coef - a.coef)[usable, 1:]
@@ -176,7 +176,7 @@ def _change_p(a: _Fit, b: _Fit, usable: Array) -> Array:
     return p
 
 
-def _pair(a: _Fit, b: _Fit, period: float, fdr: float) -> dict[str, Array]:
+def _pair(a: GroupFit, b: GroupFit, period: float, fdr: float) -> dict[str, Array]:
     fits = (a, b)
     status = np.where(a.status == "ok", b.status, a.status)
     status[(status == "ok") & np.isnan(a.p) & np.isnan(b.p)] = "skipped: constant in both groups"

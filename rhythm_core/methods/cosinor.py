@@ -9,7 +9,7 @@ from ..design import Design
 from ..options import Option
 from ..stats import Array, harmonic, rows
 from ..stats.autoregression import Whitener
-from ..stats.linear import Fit, fit_each
+from ..stats.linear import LinearFit, fit_each
 from .shared import cosines
 from .shared.base import Columns, Detail, Job, Method, Row
 
@@ -18,7 +18,7 @@ def _model(job: Job) -> tuple[int, int]:
     return job.options["harmonics"], cosines.TREND_DEGREES[job.options["detrend"]]
 
 
-def best_fit(values: Array, job: Job, harmonics: int, degree: int = 0) -> tuple[Array, Fit]:
+def best_fit(values: Array, job: Job, harmonics: int, degree: int = 0) -> tuple[Array, LinearFit]:
     """Each row's best period in the range, and the least-squares fit there."""
     period = np.full(len(values), job.bounds[0])
     if not job.fixed:
@@ -38,7 +38,7 @@ def chunk_size(job: Job, harmonics: int = 1) -> int:
     return int(np.clip(200_000 // len(cosines.fine_frequencies(job, harmonics)), 4, 5000))
 
 
-def _whitened_fit(values: Array, job: Job) -> tuple[Array, Fit, Array]:
+def _whitened_fit(values: Array, job: Job) -> tuple[Array, LinearFit, Array]:
     """The best period, the generalised least-squares fit there, and the noise's correlation."""
     harmonics, degree = _model(job)
     whitener = Whitener(rows.centred(values), job.times, job.design.step)
@@ -47,7 +47,7 @@ def _whitened_fit(values: Array, job: Job) -> tuple[Array, Fit, Array]:
     def basis(frequency: Array | float) -> Array:
         return harmonic.beside(trend, harmonic.waves(job.times, frequency, harmonics))
 
-    def fit_at(frequency: Array | float, correlation: Array) -> Fit:
+    def fit_at(frequency: Array | float, correlation: Array) -> LinearFit:
         return fit_each(*whitener.apply(basis(frequency), correlation)[:2])
 
     period = best_fit(values, job, harmonics, degree)[0]
@@ -121,7 +121,7 @@ def _spare_df(df: Array, correlation: Array, period: Array, job: Job) -> Array:
     return df / (1 + slope**2 * (1 - correlation**2) / 2)
 
 
-def describe(fit: Fit, period: Array, degree: int, variance: Array, df: Array) -> Columns:
+def describe(fit: LinearFit, period: Array, degree: int, variance: Array, df: Array) -> Columns:
     """Peak and size of the fitted cycle, with 95% limits for its first harmonic."""
     first = slice(degree + 1, degree + 3)
     known = (fit.pivot[:, first] > 0).all(axis=1)
@@ -149,7 +149,7 @@ def describe(fit: Fit, period: Array, degree: int, variance: Array, df: Array) -
     return columns
 
 
-def harmonic_detail(y: Array, row: Row, job: Job, harmonics: int, fit: Fit) -> Detail:
+def harmonic_detail(y: Array, row: Row, job: Job, harmonics: int, fit: LinearFit) -> Detail:
     trend, pairs = np.split(fit.coef[0], [-2 * harmonics])
     frequencies = np.arange(1, harmonics + 1) / row["period"]
     curve = cosines.model_curve(job, trend, frequencies, pairs.reshape(-1, 2))

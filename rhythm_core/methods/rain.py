@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..design import Grid
+from ..design import TimeGrid
 from ..options import Option
 from ..stats import Array
 from ..stats.pairs import Templates
@@ -15,7 +15,7 @@ from .shared.rain_classic import RainTables, Test
 from .shared.templates import Bank, Search
 
 
-def _grid(job: Job) -> Grid:
+def _grid(job: Job) -> TimeGrid:
     assert job.design.grid is not None
     return job.design.grid
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..dataset import Dataset, distinct_labels, group_columns
-from ..result import Series
+from ..result import SeriesFit
 from ..stats import Array, rows
 from ..stats.smoothing import savitzky_golay
 from .chart import COLOURS, GREY, Chart, Layer, colour, hour_step, nights
@@ -52,7 +52,7 @@ def curve_times(times: Array, period: float) -> Array:
     )
 
 
-def _names(shown: Sequence[Series]) -> list[str]:
+def _names(shown: Sequence[SeriesFit]) -> list[str]:
     several_ids = len({series.row["id"] for series in shown}) > 1
     several_groups = len({series.row["group"] for series in shown}) > 1
     return distinct_labels(
@@ -67,7 +67,7 @@ def _names(shown: Sequence[Series]) -> list[str]:
 
 
 def fit_chart(
-    shown: Sequence[Series],
+    shown: Sequence[SeriesFit],
     y_label: str,
     lights: Lights = None,
     scaled: bool = False,
@@ -105,7 +105,7 @@ def fit_chart(
     return chart
 
 
-def spectrum_chart(shown: Sequence[Series]) -> Chart:
+def spectrum_chart(shown: Sequence[SeriesFit]) -> Chart:
     chart = Chart("Periodogram", "Period (h)", "Power", log_x=True)
     for k, (series, name) in enumerate(zip(shown, _names(shown), strict=True)):
         if series.detail:
@@ -118,7 +118,7 @@ def spectrum_chart(shown: Sequence[Series]) -> Chart:
     return chart
 
 
-def score_chart(series: Series) -> Chart | None:
+def score_chart(series: SeriesFit) -> Chart | None:
     if series.detail is None or (scores := series.detail.score_map) is None:
         return None
     best = [np.array([series.row[name]]) for name in ("phase", "asymmetry")]
@@ -138,12 +138,12 @@ def score_chart(series: Series) -> Chart | None:
     )
 
 
-def suits_actogram(series: Series) -> bool:
+def suits_actogram(series: SeriesFit) -> bool:
     span = np.ptp(series.times)
     return bool(span >= 48 and len(np.unique(series.times)) >= max(span / 3, 48))
 
 
-def actogram(series: Series, day: float = 24) -> Chart:
+def actogram(series: SeriesFit, day: float = 24) -> Chart:
     """Each line shows two days, and the next line starts with the second of them."""
     step = np.median(np.diff(np.unique(series.times)))
     per_day = int(np.clip(round(day / step), 4, 96))

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from . import TINY, Array, rows
-from .linear import Fit, fit_all, fit_each
+from .linear import LinearFit, fit_all, fit_each
 
 TAU = 2 * np.pi
 
@@ -33,7 +33,7 @@ def beside(trend: Array, columns: Array) -> Array:
 
 def fit(
     values: Array, times: Array, period: Array | float, harmonics: int = 1, degree: int = 0
-) -> Fit:
+) -> LinearFit:
     """Fit a trend and harmonics at one period, or at each row's own."""
     periods = np.atleast_1d(period)
     frequency = 1 / periods[0] if (periods == periods[0]).all() else 1 / periods

@@ -8,7 +8,7 @@ from . import Array
 from .rows import zero_filled
 
 
-class Fit(NamedTuple):
+class LinearFit(NamedTuple):
     """A regression on k columns taken in order. Leading axes index the fits."""
 
     coef: Array  # (…, k)
@@ -25,17 +25,17 @@ class Fit(NamedTuple):
         return (self.pivot[..., first:] > 0).sum(axis=-1)
 
 
-def fit_each(values: Array, basis: Array) -> Fit:
+def fit_each(values: Array, basis: Array) -> LinearFit:
     """Fit row i on `basis[i]` (rows × samples × k), or every row on one (samples × k)."""
     if basis.ndim == 2:
-        return Fit(*(part[:, 0] for part in fit_all(values, basis[None])))
+        return LinearFit(*(part[:, 0] for part in fit_all(values, basis[None])))
     filled = zero_filled(values)
     basis = basis * ~np.isnan(values)[..., None]
     across = basis.transpose(0, 2, 1)
     return _sweep(across @ basis, (across @ filled[..., None])[..., 0], (filled**2).sum(axis=1))
 
 
-def fit_all(values: Array, bases: Array) -> Fit:
+def fit_all(values: Array, bases: Array) -> LinearFit:
     """Fit every row on each of the bases (bases × samples × k)."""
     count, samples, k = bases.shape
     present, filled = ~np.isnan(values), zero_filled(values)
@@ -46,7 +46,7 @@ def fit_all(values: Array, bases: Array) -> Fit:
     return _sweep(gram.reshape(-1, count, k, k), moment, (filled**2).sum(axis=1)[:, None])
 
 
-def _sweep(gram: Array, moment: Array, total: Array) -> Fit:
+def _sweep(gram: Array, moment: Array, total: Array) -> LinearFit:
     """Gauss-Jordan elimination that skips the columns a design cannot tell from earlier ones."""
     k = moment.shape[-1]
     a = np.moveaxis(gram, (-2, -1), (0, 1)).copy()
@@ -67,4 +67,4 @@ def _sweep(gram: Array, moment: Array, total: Array) -> Fit:
     rss = np.maximum(total - gain.sum(axis=0), 1e-15 * total)
     inverse = np.broadcast_to(-np.moveaxis(a, (0, 1), (-2, -1)), (*moment.shape, k))
     coef, gain, pivots = (np.moveaxis(part, 0, -1) for part in (b, gain, pivots))
-    return Fit(coef, inverse, gain, pivots, rss)
+    return LinearFit(coef, inverse, gain, pivots, rss)

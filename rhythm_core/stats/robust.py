@@ -165,7 +165,7 @@ def _trimmed(y: Array, c: Array, s: Array, joint: bool, coef: Array, w: Array) -
     _weighted_fit(y, c, s, w, coef)
 
 
-class Fit(NamedTuple):
+class RobustFit(NamedTuple):
     coef: Array  # baseline, a, b
     weights: Array
     gain: Array  # the share of the bounded loss about the median that the cosine removes
@@ -192,7 +192,7 @@ def _present(values: Array, basis: Array, work: Array) -> tuple[Array, Array, Ar
 
 
 @compiled
-def _record(values: Array, work: Array, row: int, out: Fit) -> None:
+def _record(values: Array, work: Array, row: int, out: RobustFit) -> None:
     coef, n, flat, fitted = out.coef[row], 0, 0.0, 0.0
     for i in range(len(values)):
         if not np.isnan(values[i]):
@@ -205,7 +205,7 @@ def _record(values: Array, work: Array, row: int, out: Fit) -> None:
 
 # Two loops, so that the usual estimator does not wait for the others to be compiled.
 @compiled
-def _biweight_rows(values: Array, bases: Array, which: Array, work: Array, out: Fit) -> None:
+def _biweight_rows(values: Array, bases: Array, which: Array, work: Array, out: RobustFit) -> None:
     for row in range(len(values)):
         y, c, s, w = _present(values[row], bases[which[row]], work)
         _biweight(y, c, s, out.coef[row], w)
@@ -214,7 +214,7 @@ def _biweight_rows(values: Array, bases: Array, which: Array, work: Array, out: 
 
 @compiled
 def _trimmed_rows(
-    values: Array, bases: Array, which: Array, joint: bool, work: Array, out: Fit
+    values: Array, bases: Array, which: Array, joint: bool, work: Array, out: RobustFit
 ) -> None:
     for row in range(len(values)):
         y, c, s, w = _present(values[row], bases[which[row]], work)
@@ -231,9 +231,11 @@ def standardise(values: Array) -> tuple[Array, Array, Array]:
     return (values - median[:, None]) / spread[:, None], median, spread
 
 
-def fit(values: Array, bases: Array, which: Array | int, estimator: str) -> Fit:
+def fit(values: Array, bases: Array, which: Array | int, estimator: str) -> RobustFit:
     """Fit standardised row i on the cosine and sine `bases[which[i]]`."""
-    out = Fit(np.empty((len(values), 3)), np.full(values.shape, np.nan), np.empty(len(values)))
+    out = RobustFit(
+        np.empty((len(values), 3)), np.full(values.shape, np.nan), np.empty(len(values))
+    )
     chosen = np.full(len(values), which, dtype=np.int64)
     values, work = np.ascontiguousarray(values), np.empty((4, values.shape[1]))
     if estimator == "biweight":

@@ -27,7 +27,7 @@ def variance_prior(rss: Array, df: Array, level: Array) -> tuple[Array, Array]:
     if excess > special.polygamma(1, d0 / 2):
         d0 = 2 * optimize.brentq(lambda x: special.polygamma(1, x) - excess, 1e-6, d0 / 2)
     prior[usable] = np.exp(trend + special.digamma(d0 / 2) - np.log(d0 / 2))
-    prior_df[usable] = d0 * _belonging(variance / prior[usable], 2 * half, d0)
+    prior_df[usable] = d0 * prior_weight(variance / prior[usable], 2 * half, d0)
     return prior_df, prior
 
 
@@ -39,11 +39,11 @@ def _trend(logs: Array, level: Array) -> Array:
     return basis @ np.linalg.lstsq(basis, logs)[0]
 
 
-def _belonging(ratio: Array, df: Array, d0: float) -> Array:
+def prior_weight(variance_ratio: Array, df: Array, prior_df: float) -> Array:
     """How plausibly each variance comes from the prior (after Phipson et al. 2016).
 
     A series far noisier than the prior allows would be called rhythmic if it were shrunk.
     """
-    expected = special.fdtrc(df, d0, ratio)
-    observed = (stats.rankdata(expected, method="max") - 0.5) / len(ratio)
+    expected = special.fdtrc(df, prior_df, variance_ratio)
+    observed = (stats.rankdata(expected, method="max") - 0.5) / len(variance_ratio)
     return np.where(observed < 0.5, (expected / observed).clip(max=1), 1.0)
