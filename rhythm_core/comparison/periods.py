@@ -13,6 +13,7 @@ from ..methods import lookup
 from ..options import SEED, Option
 from ..result import Result
 from ..stats import TINY, Array, circular, rows
+from ..stats.fdr import holm
 from . import groups
 
 TEST = Option(
@@ -91,7 +92,8 @@ def compare_periods(
     names = list(dict.fromkeys(result.table["group"]))
     records = [_pair(table, names, x, y, test, seed) for x, y in groups.pairs(names, a, b)]
     found = pd.DataFrame(records)
-    found["p_adjusted"], found["phase_p_adjusted"] = _holm(found["p"]), _holm(found["phase_p"])
+    for name in ("p", "phase_p"):
+        found[f"{name}_adjusted"] = holm(found[name].to_numpy())
     return PeriodComparison(float(found["p_adjusted"].min()), test, found[list(MEANINGS)])
 
 
@@ -205,8 +207,3 @@ def _phases(cycles: list[Array]) -> dict[str, float]:
         "phase_difference": float(change),
         "phase_p": _welch(change, tuple(variances), [len(c) for c in cycles])[1],
     }
-
-
-def _holm(p: pd.Series) -> pd.Series:
-    ordered = p.dropna().sort_values()
-    return (ordered * np.arange(len(ordered), 0, -1)).cummax().clip(upper=1).reindex(p.index)

@@ -1,6 +1,8 @@
 """Corrections for testing many things."""
 
 import numpy as np
+from scipy import stats
+from statsmodels.stats.multitest import multipletests
 
 from . import TINY, Array
 from .rows import divide
@@ -8,11 +10,17 @@ from .rows import divide
 
 def benjamini_hochberg(p: Array) -> Array:
     """q-values over the p-values present; NaN stays NaN and is not counted."""
-    q = np.full(len(p), np.nan)
-    order = np.argsort(p)[: np.count_nonzero(~np.isnan(p))]
-    scaled = p[order] * len(order) / np.arange(1, len(order) + 1)
-    q[order] = np.minimum.accumulate(scaled[::-1])[::-1].clip(max=1)
+    q, present = np.full(len(p), np.nan), ~np.isnan(p)
+    q[present] = stats.false_discovery_control(p[present])
     return q
+
+
+def holm(p: Array) -> Array:
+    """Holm's adjustment over the p-values present; NaN stays NaN and is not counted."""
+    adjusted, present = p.copy(), ~np.isnan(p)
+    if present.sum() > 1:
+        adjusted[present] = multipletests(p[present], method="holm")[1]
+    return adjusted
 
 
 def adaptive_minimum(p: Array) -> Array:
