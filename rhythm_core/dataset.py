@@ -1,5 +1,6 @@
-"""The measurements with their times, names and groups."""
+"""The measurements, with a table of their samples and a table of their series."""
 
+import copy
 import hashlib
 import json
 from collections import Counter
@@ -11,12 +12,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from . import arguments
 from .errors import InputError
+from .frozen import FrozenList, frozen_array
 from .stats import Array
+
+SAMPLE_COLUMNS = ("name", "time", "group")
+SERIES_COLUMNS = ("id", "group")
 
 
 class Dataset:
-    """A table of time series. Treat it as read-only: every operation returns a new one.
+    """A table of time series. It is read-only: every operation returns a new one.
 
     Parameters
     ----------
@@ -33,7 +39,35 @@ class Dataset:
     sample_names : list of str, optional
     annotations : DataFrame, optional
         One row per series, carried into exported tables.
+    samples : DataFrame, optional
+        One row per sample, in their order, with any columns. Its `name` and `group` stand in for
+        `sample_names` and `sample_groups` where those are not given.
+
+    Attributes
+    ----------
+    samples : DataFrame
+        A copy of the sample table: `name`, `time`, `group` (empty for none) and the other columns.
+    series : DataFrame
+        A copy of the series table: `id`, `group` and the annotations.
+    values, times, ids, sample_groups, series_groups, sample_names, annotations
+        As above. All but `values` are views of those two tables.
+    steps : list of dict
+        The preparation steps that made these values.
+
+    Examples
+    --------
+    >>> import pandas as pd, rhythm_core as rc
+    >>> sheet = pd.DataFrame({"mouse": ["a", "a", "b", "b"]})
+    >>> data = rc.Dataset([[1, 3, 2, 5]], [0, 12, 0, 12], samples=sheet)
+    >>> list(data.samples)
+    ['name', 'time', 'group', 'mouse']
     """
+
+    _values: Array
+    _samples: pd.DataFrame
+    _series: pd.DataFrame
+    _annotation_names: list[Any]  # as given, also where the series table has that name itself
+    _steps: list[dict[str, Any]]
 
     def __init__(
         self,
@@ -45,46 +79,168 @@ class Dataset:
         *,
         sample_names: Iterable[object] | None = None,
         annotations: pd.DataFrame | None = None,
+        samples: pd.DataFrame | None = None,
     ) -> None:
-        self.values: Array = np.atleast_2d(_floats(values, "values"))
-        self.times: Array = _floats(times, "times")
-        if self.values.ndim != 2 or self.values.size == 0:
-            raise InputError("The values must be a table of series × samples, and not empty.")
-        series, samples = self.values.shape
-        if self.times.shape != (samples,):
-            raise InputError(
-                f"There are {samples} samples per series but {self.times.size} times. "
-                "Give one time per sample, and put each series in a row."
-            )
-        if (bad := np.flatnonzero(~(np.abs(self.times) < 1e9))).size:
-            raise InputError(f"Sample {bad[0] + 1} has no usable time. Give its time in hours.")
-        self.values[np.isinf(self.values)] = np.nan
-        self.values.flags.writeable = self.times.flags.writeable = False
-        self.ids = _texts(ids, series, "ids") or [f"series {i + 1}" for i in range(series)]
-        self.sample_groups = _texts(sample_groups, samples, "sample groups")
-        self.series_groups = _texts(series_groups, series, "series groups")
-        self.sample_names = _texts(sample_names, samples, "sample names") or [
-            f"{time:g} h" for time in self.times
-        ]
-        if annotations is None or annotations.shape[1] == 0:
-            annotations = pd.DataFrame(index=range(series))
-        if len(annotations) != series:
-            raise InputError(f"There are {series} series but {len(annotations)} annotation rows.")
-        self.annotations = annotations.reset_index(drop=True)
-        self.steps: list[dict[str, Any]] = []
+        matrix = _matrix(values)
+        count, width = matrix.shape
+        notes = arguments.one_row_each(annotations, count, "annotations", "series")
+        vars(self).update(
+            _values=matrix,
+            _samples=sample_table(_hours(times, width), sample_names, sample_groups, samples),
+            _series=_series_table(ids, series_groups, notes),
+            _annotation_names=list(notes),
+            _steps=[],
+        )
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"A Dataset is read-only. Make a new one with other {name}.")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("A Dataset is read-only.")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: vars(self)[name] for name in Dataset.__annotations__}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _values=frozen_array(state["_values"]))
 
     def __repr__(self) -> str:
         series, samples = self.values.shape
         span = f"{self.times.min():g} to {self.times.max():g} h"
         return f"<Dataset: {series:,} series × {samples:,} samples, {span}>"
 
+    @property
+    def values(self) -> Array:
+        return self._values
+
+    @property
+    def samples(self) -> pd.DataFrame:
+        return self._samples.copy()
+
+    @property
+    def series(self) -> pd.DataFrame:
+        return self._series.copy()
+
+    @property
+    def annotations(self) -> pd.DataFrame:
+        notes = self._series.iloc[:, len(SERIES_COLUMNS) :].copy()
+        return notes.set_axis(self._annotation_names, axis=1)
+
+    @property
+    def steps(self) -> list[dict[str, Any]]:
+        return copy.deepcopy(self._steps)
+
+    @cached_property
+    def times(self) -> Array:
+        return frozen_array(np.array(self._samples["time"]))
+
+    @cached_property
+    def ids(self) -> list[str]:
+        return FrozenList(self._series["id"].tolist())
+
+    @cached_property
+    def sample_names(self) -> list[str]:
+        return FrozenList(self._samples["name"].tolist())
+
+    @cached_property
+    def sample_groups(self) -> list[str] | None:
+        return _groups(self._samples)
+
+    @cached_property
+    def series_groups(self) -> list[str] | None:
+        return _groups(self._series)
+
     @cached_property
     def _digest(self) -> str:
         digest = hashlib.sha256(self.values.data)
-        labels: list[Any] = [self.ids, self.sample_groups, self.series_groups, self.steps]
-        labels.append(list(self.annotations))
-        digest.update(json.dumps([self.times.tolist(), *labels]).encode())
+        samples = self._samples.to_dict("list")
+        labels = [self.ids, self.series_groups, samples, self._steps, self._annotation_names]
+        digest.update(json.dumps(labels, default=str).encode())
         return digest.hexdigest()
+
+
+def _matrix(values: ArrayLike) -> Array:
+    matrix = arguments.floats(values, "values")
+    if matrix.ndim > 2 or matrix.size == 0:
+        raise InputError("The values must be a table of series × samples, and not empty.")
+    matrix[np.isinf(matrix)] = np.nan
+    return np.atleast_2d(frozen_array(matrix))
+
+
+def _hours(times: ArrayLike, count: int) -> Array:
+    hours = arguments.floats(times, "times")
+    if hours.shape != (count,):
+        raise InputError(
+            f"There are {count} samples per series but {hours.size} times. "
+            "Give one time per sample, and put each series in a row."
+        )
+    if (bad := np.flatnonzero(~(np.abs(hours) < 1e9))).size:
+        raise InputError(f"Sample {bad[0] + 1} has no usable time. Give its time in hours.")
+    return hours
+
+
+def _groups(table: pd.DataFrame) -> list[str] | None:
+    groups = table["group"].tolist()
+    return FrozenList(groups) if any(groups) else None
+
+
+def _text_column(texts: Iterable[str]) -> pd.Series:
+    return pd.Series(texts, dtype=object)
+
+
+def _plain_column(column: pd.Series) -> pd.Series:
+    """Numbers as floats or whole numbers, and all else as text, which is empty where missing."""
+    if pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column):
+        whole = pd.api.types.is_integer_dtype(column) and column.notna().all()
+        return pd.Series(column.to_numpy(int) if whole else column.to_numpy(float, na_value=np.nan))
+    return _text_column(column.astype(object).where(column.notna(), "").map(str).tolist())
+
+
+def _free_name(name: Any, taken: Iterable[Any]) -> Any:
+    while name in taken:
+        name = f"{name} (input)"
+    return name
+
+
+def sample_table(times: Array, names: Any, groups: Any, others: Any) -> pd.DataFrame:
+    """Name, time and group, then the other columns. One that only repeats those is left out."""
+    count = len(times)
+    others = arguments.one_row_each(others, count, "samples", "samples")
+    columns = [(str(name), _plain_column(column)) for name, column in others.items()]
+    given = dict(reversed(columns))
+    names = given.get("name") if names is None else names
+    groups = given.get("group") if groups is None else groups
+    names = arguments.one_name_each(names, count, "sample names")
+    groups = arguments.one_name_each(groups, count, "sample groups")
+    table = {
+        "name": _text_column(names or [f"{time:g} h" for time in times]),
+        "time": pd.Series(times),
+        "group": _text_column(groups or [""] * count),
+    }
+    for name, column in columns:
+        if name in SAMPLE_COLUMNS:
+            own = column if name == "time" else column.map(str)
+            if own.tolist() == table[name].tolist() or (own == "").all():
+                continue
+        table[_free_name(name, table)] = column
+    return pd.DataFrame(table)
+
+
+def _series_table(ids: Any, groups: Any, annotations: pd.DataFrame) -> pd.DataFrame:
+    count = len(annotations)
+    ids = arguments.one_name_each(ids, count, "ids")
+    groups = arguments.one_name_each(groups, count, "series groups")
+    table = {
+        "id": _text_column(ids or [f"series {i + 1}" for i in range(count)]),
+        "group": _text_column(groups or [""] * count),
+    }
+    for name, column in annotations.reset_index(drop=True).items():
+        table[_free_name(name, table)] = column
+    return pd.DataFrame(table)
+
+
+def require_dataset(data: object) -> None:
+    arguments.expect(data, Dataset, "data", "make one with read() or Dataset()")
 
 
 def fingerprint(data: Dataset) -> str:
@@ -92,34 +248,43 @@ def fingerprint(data: Dataset) -> str:
     return data._digest
 
 
-def replace(data: Dataset, **changes: Any) -> Dataset:
-    """A copy with some constructor arguments changed."""
-    names = "values times ids sample_groups series_groups sample_names annotations"
-    copy = Dataset(**({name: getattr(data, name) for name in names.split()} | changes))
-    copy.steps = list(data.steps)
-    return copy
+def replace(
+    data: Dataset,
+    *,
+    values: Array | None = None,
+    samples: pd.DataFrame | None = None,
+    series: pd.DataFrame | None = None,
+    steps: list[dict[str, Any]] | None = None,
+) -> Dataset:
+    """A copy with other values, whole tables or steps, which must fit one another."""
+    state = data.__getstate__()
+    if values is not None:
+        state["_values"] = _matrix(values)
+    if samples is not None:
+        state["_samples"] = sample_table(samples["time"].to_numpy(float), None, None, samples)
+    if series is not None:
+        state["_series"] = series.reset_index(drop=True)
+    if steps is not None:
+        state["_steps"] = copy.deepcopy(steps)
+    assert state["_values"].shape == (len(state["_series"]), len(state["_samples"]))
+    changed = Dataset.__new__(Dataset)
+    changed.__setstate__(state)
+    return changed
 
 
 def take_series(data: Dataset, rows: Array) -> Dataset:
     """The series at the given positions."""
-    return replace(
-        data,
-        values=data.values[rows],
-        ids=pick(data.ids, rows),
-        series_groups=pick(data.series_groups, rows),
-        annotations=data.annotations.iloc[rows],
-    )
+    return replace(data, values=data.values[rows], series=data.series.iloc[rows])
 
 
 def take_samples(data: Dataset, columns: Array) -> Dataset:
     """The samples at the given positions."""
-    return replace(
-        data,
-        values=data.values[:, columns],
-        times=data.times[columns],
-        sample_groups=pick(data.sample_groups, columns),
-        sample_names=pick(data.sample_names, columns),
-    )
+    return replace(data, values=data.values[:, columns], samples=data.samples.iloc[columns])
+
+
+def factors(data: Dataset) -> pd.DataFrame:
+    """The sample table's columns beyond name, time and group."""
+    return data.samples.drop(columns=list(SAMPLE_COLUMNS))
 
 
 def group_columns(data: Dataset) -> dict[str, Array]:
@@ -147,19 +312,7 @@ def distinct_labels(names: Sequence[str]) -> list[str]:
     return labels
 
 
-def _floats(numbers: ArrayLike, what: str) -> Array:
-    try:
-        if isinstance(numbers, np.ma.MaskedArray):
-            numbers = np.ma.filled(numbers.astype(float), np.nan)
-        return np.array(numbers, dtype=float, order="C")
-    except (TypeError, ValueError) as error:
-        raise InputError(f"The {what} must be numbers, in rows of equal length: {error}") from None
-
-
-def _texts(items: Iterable[object] | None, count: int, what: str) -> list[str] | None:
-    if items is None:
-        return None
-    texts = [items] if isinstance(items, str) else [str(item) for item in items]
-    if len(texts) != count:
-        raise InputError(f"Expected {count} {what}, but got {len(texts)}.")
-    return texts
+def joined_labels(columns: pd.DataFrame) -> list[str]:
+    """Each row's values as one label, such as 'KO HFD'."""
+    texts = columns.astype(object).map(lambda x: x if isinstance(x, str) else f"{x:.12g}")
+    return [" ".join(row).strip() for row in texts.where(columns.notna(), "").to_numpy()]

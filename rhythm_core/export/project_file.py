@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..columns import STANDARD
-from ..dataset import Dataset, group_columns
+from ..dataset import Dataset, group_columns, replace
 from ..errors import InputError
 from ..methods import lookup
 from ..options import SEED, resolve
@@ -161,8 +161,7 @@ def _dataset(archive: zipfile.ZipFile, folder: str) -> Dataset:
     data = Dataset(
         values, labels["times"], annotations=annotations, **{n: labels[n] for n in _LABELS}
     )
-    data.steps = labels["steps"]
-    return data
+    return replace(data, steps=labels["steps"])
 
 
 def _parquet(archive: zipfile.ZipFile, name: str) -> pd.DataFrame:

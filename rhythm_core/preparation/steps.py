@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from ..dataset import Dataset
+from ..dataset import Dataset, replace, require_dataset
 from ..errors import InputError, listing
 from ..options import Option, describe, resolve
-from . import transforms
+from . import merging, transforms
 
 
 class Step(NamedTuple):
@@ -84,7 +84,7 @@ STEPS = {
     "average": Step(
         "Average technical replicates",
         "Repeat measurements of one sample are not independent. Do not average different animals.",
-        transforms.average,
+        merging.average,
         (
             Option(
                 "size",
@@ -99,7 +99,7 @@ STEPS = {
     "bin": Step(
         "Bin readings",
         "Averages a dense recording into wider time bins.",
-        transforms.bin_times,
+        merging.bin_times,
         (Option("width", "Bin width (h)", "1 h suits daily rhythms.", "float", 1.0, minimum=1e-4),),
     ),
     "detrend": Step(
@@ -162,15 +162,31 @@ def prepare(data: Dataset, step: str, **options: Any) -> Dataset:
         exclude, window, filter, normalize, log, flip, average, bin, detrend, envelope or zscore.
     **options
         The step's options; docs/preparation.md lists them.
+
+    Returns
+    -------
+    Dataset
+        With its sample and series tables carried along. Where samples are averaged, a column of
+        the sample table stays if the samples of most sets agree in it.
+
+    References
+    ----------
+    Anders S, Huber W (2010) Genome Biol 11:R106, eq. 5, for the median of ratios.
+
+    Examples
+    --------
+    >>> import rhythm_core as rc
+    >>> rc.prepare(rc.Dataset([0, 1, 3, 7], [0, 6, 12, 18]), "log").values.tolist()
+    [[0.0, 1.0, 2.0, 3.0]]
     """
-    if step not in STEPS:
+    require_dataset(data)
+    if not isinstance(step, str) or step not in STEPS:
         raise InputError(
             f"There is no preparation step {step!r}. Choose from {listing(STEPS, 99)}."
         )
     options = resolve(STEPS[step].options, options, f"The step '{step}'")
     prepared = STEPS[step].apply(data, **options)
-    prepared.steps = [*data.steps, {"step": step, **options}]
-    return prepared
+    return replace(prepared, steps=[*data.steps, {"step": step, **options}])
 
 
 def prepare_all(data: Dataset, steps: Iterable[Mapping[str, Any]]) -> Dataset:

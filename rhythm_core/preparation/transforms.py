@@ -13,7 +13,6 @@ from ..dataset import (
     take_samples,
     take_series,
 )
-from ..design import Design
 from ..errors import InputError, listing
 from ..stats import Array, harmonic, rows
 from ..stats.linear import fit_each
@@ -94,51 +93,8 @@ def zscore(data: Dataset, by: str, batches: list[str] | None) -> Dataset:
     values = data.values.copy()
     for batch in set(labels):
         values[:, labels == batch] = rows.standardised(values[:, labels == batch])
-    return replace(data, values=values, sample_groups=None if by == "pool" else data.sample_groups)
-
-
-def _merged(data: Dataset, sets: Callable[[Array], tuple[Array, Array]]) -> Dataset:
-    """Average within each group; `sets` gives the new times and each sample's place in them."""
-    values, times, groups = [], [], []
-    for name, columns in group_columns(data).items():
-        new_times, set_of = sets(data.times[columns])
-        values.append(rows.group_means(data.values[:, columns], set_of, len(new_times)))
-        times += list(new_times)
-        groups += [name] * len(new_times)
-    return replace(
-        data,
-        values=np.hstack(values),
-        times=times,
-        sample_groups=groups if data.sample_groups else None,
-        sample_names=[
-            f"{group} {time:g} h".strip() for group, time in zip(groups, times, strict=True)
-        ],
-    )
-
-
-def average(data: Dataset, size: int | None) -> Dataset:
-    def sets(times: Array) -> tuple[Array, Array]:
-        design = Design(times)
-        if size is None:
-            return design.points, design.point_of
-        if (uneven := design.points[design.replicates % size > 0]).size:
-            raise InputError(f"The samples at {uneven[0]:g} h cannot be split into sets of {size}.")
-        return times[::size], np.arange(len(times)) // size
-
-    return _merged(data, sets)
-
-
-def bin_times(data: Dataset, width: float) -> Dataset:
-    def sets(times: Array) -> tuple[Array, Array]:
-        step = Design(times).step
-        if width < step:
-            raise InputError(
-                f"Bins of {width:g} h are narrower than the {step:.3g} h between samples."
-            )
-        bins, bin_of = np.unique((times - times[0] + step / 2) // width, return_inverse=True)
-        return (times[0] + bins * width + (width - step) / 2).round(6), bin_of
-
-    return _merged(data, sets)
+    samples = data.samples.assign(group="") if by == "pool" else None
+    return replace(data, values=values, samples=samples)
 
 
 def _by_group(data: Dataset, change: Callable[[Array, Array], Array]) -> Dataset:
