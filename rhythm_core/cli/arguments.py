@@ -16,22 +16,25 @@ from ..reading.choices import FIELDS
 from ..reading.formats.source import load
 
 Command = Callable[..., Any]
+_PLACEHOLDERS = {
+    "bool": "yes|no",
+    "numbers": "N,N,…",
+    "int": "N",
+    "float": "X",
+    "table": "NAME=A,B,…",
+}
 
 
 def data_flags(command: Command) -> Command:
     """The file, how to read it, and how to prepare it."""
     for name, meta in reversed(FIELDS.items()):
-        values = (
-            "|".join(meta["choices"])
-            if "choices" in meta
-            else {"bool": "yes|no", "numbers": "N,N,…", "int": "N", "float": "X"}.get(meta["kind"])
-        )
+        values = "|".join(meta["choices"]) if "choices" in meta else _PLACEHOLDERS.get(meta["kind"])
         command = click.option(
             f"--{name.replace('_', '-')}",
             help=meta["help"]
             + (" Repeat for several." if "column" in name or name == "sheet" else ""),
             metavar=values,
-            multiple=meta["kind"] == "list",
+            multiple=meta["kind"] in ("list", "table"),
         )(command)
     command = click.option(
         "--samples", metavar="FILE", help="A sample sheet with times and groups."

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from .. import arguments
 from ..errors import InputError, listing
 from ..options import Option
 
@@ -39,12 +41,16 @@ class Choices:
     keep_rows: list[float] | None = _choice("Rows that are data after all.", "numbers", minimum=1)
     id_column: list[Column] | None = _choice("The column of series names.", "list")
     time_column: list[Column] | None = _choice("The time column, or date and time.", "list")
-    group_column: list[Column] | None = _choice("The column or columns of groups.", "list")
+    group_column: list[Column] | None = _choice(
+        "The column or columns of groups, in the file or its sample sheet.", "list"
+    )
     value_column: list[Column] | None = _choice(
         "The only columns with measurements; * matches any text.", "list"
     )
     data_columns: list[Column] | None = _choice("Columns that are measurements too.", "list")
-    annotation_columns: list[Column] | None = _choice("Columns that describe series.", "list")
+    annotation_columns: list[Column] | None = _choice(
+        "Columns that describe series or samples.", "list"
+    )
     ignore_columns: list[Column] | None = _choice("Columns to leave out.", "list")
     times: list[float] | None = _choice("One time per sample, in file order.", "numbers")
     start: float | None = _choice("The first time; use with step.", "float")
@@ -73,6 +79,9 @@ class Choices:
     )
     groups: list[str] | None = _choice("One group per sample, in file order, or 'none'.", "list")
     series_groups: list[str] | None = _choice("One group per series, or 'none'.", "list")
+    sample_labels: dict[str, list[str]] | None = _choice(
+        "Columns to add to the sample table, each with one label per sample in file order.", "table"
+    )
     pool: str | None = _choice(
         "Take series as replicates: each name a series, or each name a group of one series.",
         "choice",
@@ -104,6 +113,7 @@ DECLARED = (
     "replicate_order",
     "groups",
     "series_groups",
+    "sample_labels",
     "pool",
 )
 _UNITS = {"hour": "h", "hr": "h", "minute": "min", "second": "s", "sec": "s", "day": "d"}
@@ -120,6 +130,8 @@ def _parse(name: str, value: Any) -> Any:
     meta = dict(FIELDS[name])
     if meta["kind"] == "text":
         return str(value)
+    if meta["kind"] == "table":
+        return _table(name, value)
     if meta["kind"] in ("list", "numbers") and np.ndim(value) == 0 and not isinstance(value, str):
         value = [value]
     if meta["kind"] == "list":
@@ -131,3 +143,13 @@ def _parse(name: str, value: Any) -> Any:
     if name == "time_unit":
         value = _UNITS.get(str(value).lower().removesuffix("s"), value)
     return Option(name, "The choice", default=None, **meta).parse(value)
+
+
+def _table(name: str, value: Any) -> dict[str, list[str]]:
+    """From a dictionary of lists, or from texts such as 'batch=a,a,b,b'."""
+    if isinstance(value, Mapping | pd.DataFrame):
+        return {str(key): arguments.names(labels, name) for key, labels in value.items()}
+    parts = [text.partition("=") for text in arguments.names(value, name)]
+    if not all(key and equals for key, equals, _ in parts):
+        raise InputError(f"Write {name} as NAME=LABEL,LABEL,…, with a label for each sample.")
+    return {key: labels.split(",") for key, _, labels in parts}

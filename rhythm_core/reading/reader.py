@@ -1,11 +1,9 @@
 """Bytes → grids → layout → table → Dataset, with each stage open to inspection."""
 
-from collections import Counter
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ..dataset import Dataset
 from ..errors import InputError, Question, listing
@@ -18,8 +16,9 @@ from .formats.text import read_text
 from .formats.workbook import Workbook, is_workbook
 from .instruments.base import Instrument
 from .layouts.guess import guess_layout
-from .layouts.layout import Layout, which_value
-from .tables import table, timing
+from .layouts.layout import Layout, find_columns, which_value
+from .tables import declared, long, wide
+from .tables.extract import default_id
 from .tables.pooling import pooled
 from .tables.sample_sheet import apply_sheet
 from .tables.table import Table
@@ -33,15 +32,26 @@ def read(file: Any, *, samples: Any = None, **choices: Any) -> Dataset:
     file : path, bytes, open file, DataFrame or pasted text
         CSV, TSV or other delimited text (compressed or not), xlsx, xls or ods.
     samples : the same kinds, optional
-        A sample sheet: a row per sample, with its name, its time and perhaps its group.
+        A sample sheet: a row per sample, with its name, its time and any other columns.
     **choices
         What the file leaves open, or what was guessed wrongly; docs/files.md lists them.
+
+    Returns
+    -------
+    Dataset
+        Its `samples` keep every column of a sample sheet and every factor of a long table.
 
     Raises
     ------
     InputError
         When the file cannot be read, or can be read in more than one way. The message names the
         keyword that settles it.
+
+    Examples
+    --------
+    >>> import rhythm_core as rc
+    >>> rc.read("gene,ZT0,ZT8,ZT16\\nDbp,1.2,3.4,2.1\\nPer2,2.2,2.9,4.1\\n")
+    <Dataset: 2 series × 3 samples, 0 to 16 h>
     """
     source, chosen = load(file), parse_choices(choices)
     sheet = None if samples is None else load(samples)
@@ -62,6 +72,11 @@ class Reading:
 
     def dataset(self, choices: Choices, sample_sheet: Source | None = None) -> Dataset:
         """The table with the times and groups that `choices` or a sample sheet declare."""
+        found = self.described(choices, sample_sheet)
+        return pooled(declared.to_dataset(found, choices), choices.pool, self.name)
+
+    def described(self, choices: Choices, sample_sheet: Source | None = None) -> Table:
+        """The table with all that a sample sheet and the user's labels say of its samples."""
         found, kinds = self.table, self.grid.kinds
         stamps = (
             kinds[self.layout.rows[0]]
@@ -76,7 +91,10 @@ class Reading:
             )
         if sample_sheet is not None:
             found = apply_sheet(found, open_grids(sample_sheet, Choices())[0], choices)
-        return pooled(timing.to_dataset(found, choices), choices.pool, self.name)
+        found = declared.labelled(found, choices)
+        if wanted := self.layout.groups_elsewhere:
+            found = declared.grouped(found, wanted, self.layout.names)
+        return found
 
 
 def open_grids(source: Source, choices: Choices) -> list[Grid]:
@@ -138,18 +156,17 @@ def _on_top_of(instrument: Instrument, choices: Choices) -> Choices:
 def _one_grid(grid: Grid, name: str, choices: Choices) -> Reading:
     grid, layout, instrument = _lay_out(grid, choices)
     if layout.kind == "long":
-        frame, unreadable = table.records(grid, layout, choices, table.default_id(grid, name))
-        found = table.pivot(frame, unreadable)
-        found.annotations = table.long_annotations(grid, layout, frame)
+        records = long.records(grid, layout, choices, default_id(grid, name))
+        found = long.pivot(records, layout, find_columns(choices.annotation_columns, layout))
     elif layout.kind == "rows":
-        found = table.series_in_rows(grid, layout, choices)
+        found = wide.series_in_rows(grid, layout, choices)
     else:
-        found = table.series_in_columns(grid, layout, choices)
+        found = wide.series_in_columns(grid, layout, choices)
         if len(found.ids) == 1 and (layout.header is None or (grid.name and choices.value_column)):
-            found.ids = [table.default_id(grid, name)]
+            found.ids = [default_id(grid, name)]
     if instrument:
         instrument.finish(found, choices)
-    return Reading(grid, layout, instrument, found, choices, table.default_id(grid, name))
+    return Reading(grid, layout, instrument, found, choices, default_id(grid, name))
 
 
 def _sheets(grids: list[Grid], choices: Choices) -> Reading:
@@ -159,7 +176,7 @@ def _sheets(grids: list[Grid], choices: Choices) -> Reading:
         "sheet",
         [grid.name for grid in grids],
     )
-    frames, unreadable, first = [], Counter[str](), None
+    parts, first = [], None
     for sheet in grids:
         try:
             grid, layout, _ = _lay_out(sheet, choices)
@@ -167,18 +184,16 @@ def _sheets(grids: list[Grid], choices: Choices) -> Reading:
                 raise InputError("it holds a table of several series. Read it on its own.")
             if len(layout.having("data")) > 1:
                 raise which_value(layout)
-            frame, odd = table.records(grid, layout, choices, grid.name)
+            parts.append(long.records(grid, layout, choices, grid.name))
         except InputError as error:
             if choices.sheet is None and getattr(error, "option", "") not in _ASKED_OF_ALL:
                 raise which from None
             if isinstance(error, Question):
                 raise
             raise InputError(f"Sheet '{sheet.name}': {error}") from None
-        frames.append(frame)
-        unreadable += odd
         first = first or (grid, layout)
     assert first is not None
-    found = table.pivot(pd.concat(frames, ignore_index=True), unreadable)
+    found = long.pivot(long.together(parts), first[1], [])
     return Reading(*first, None, found, choices, grids[0].name, len(grids))
 
 

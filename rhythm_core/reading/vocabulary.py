@@ -35,6 +35,7 @@ REPLICATE = _set("rep reps replicate replicates repeat batch run biorep")
 GROUP = _set(
     "group groups condition cond genotype treatment strain diet tissue sex line cohort gruppe"
 )
+FACTOR = SUBJECT | REPLICATE | GROUP
 QUANTITY = r"(?i).*(intensity|ibaq|peptides|counts?|tpm|[fr]pkm|cpm)(?![a-z])"
 SPREAD = _set("sd sem se std stdev stderr error cv variance")
 SUMMARY = SPREAD | _set("total totals sum mean average avg median summe mittelwert")

@@ -3,12 +3,15 @@
 import re
 
 import numpy as np
+import pandas as pd
 
+from ...dataset import joined_labels
 from ...errors import Question
 from .. import vocabulary
 from ..choices import Choices
 from ..formats.grid import Grid
-from ..tables.table import Table, name_samples
+from ..tables.table import Table
+from ..tables.wide import name_samples
 from ..times import labels
 from .base import PREAMBLE, Instrument
 
@@ -41,14 +44,22 @@ def recognise(grid: Grid) -> Instrument | None:
             except Question as asked:
                 question = asked if names is kept else question
         table.sample_names, table.question = kept, question
-        factors = [
-            [text.partition(":")[2].strip() for text in trait]
-            for trait in traits
-            if vocabulary.names(trait[0].split(":")[0], vocabulary.GROUP) and len(set(trait)) > 1
+        table.factors = pd.DataFrame(
+            {
+                trait[0].split(":")[0]: [text.partition(":")[2].strip() for text in trait]
+                for trait in traits
+                if ":" in trait[0] and trait not in timed
+            },
+            index=range(len(columns)),
+        )
+        grouping = [
+            name
+            for name, column in table.factors.items()
+            if vocabulary.names(name, vocabulary.GROUP) and column.nunique() > 1
         ]
-        groups = [" ".join(parts) for parts in zip(*factors, strict=True)]
-        if groups and np.unique(groups, return_counts=True)[1].min() >= 3:
-            table.sample_groups = labels.same_spelling(groups)
+        groups = joined_labels(table.factors[grouping])
+        if grouping and np.unique(groups, return_counts=True)[1].min() >= 3:
+            table.sample_groups, table.grouped_by = labels.same_spelling(groups), grouping
 
     return Instrument(
         "GEO series matrix", {"header_row": header + 1, "layout": "rows", "id_column": 1}, finish

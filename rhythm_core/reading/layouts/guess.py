@@ -12,7 +12,7 @@ from ..formats.grid import Grid, range_name
 from ..times import labels
 from . import series_rows, time_columns, time_rows
 from .body import Body, find_body, looks_like_times
-from .layout import ROLE_KEYWORDS, Layout, find_columns
+from .layout import Layout, assign_chosen
 
 
 def guess_layout(grid: Grid, choices: Choices) -> Layout:
@@ -20,9 +20,7 @@ def guess_layout(grid: Grid, choices: Choices) -> Layout:
     header = _header(grid, body)
     names = [""] * grid.width if header is None else _names(grid, body, header)
     layout = Layout("", header, _group_row(grid, body, header, choices), body.rows, names)
-    for role, keyword in ROLE_KEYWORDS.items():
-        layout.assign(find_columns(getattr(choices, keyword), layout), role)
-    layout.assign(find_columns(choices.value_column, layout), "data")
+    assign_chosen(layout, choices)
     _check_edges(grid, body, layout)
 
     times = layout.having("time") or time_columns.candidates(grid, body, names, layout.roles)

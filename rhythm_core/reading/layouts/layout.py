@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ...errors import InputError, Question, listing
 from ...stats import Array
-from ..choices import Column
+from ..choices import Choices, Column
 from ..formats.grid import column_letters
 
 # The keyword that gives a column each role.
@@ -27,6 +27,8 @@ class Layout:
     rows: Array
     names: list[str]  # one per column of the grid
     roles: dict[int, str] = field(default_factory=dict)  # a column without a role is ignored
+    # Group columns that were asked for and are not in this file; a sample sheet may have them.
+    groups_elsewhere: list[str] = field(default_factory=list)
 
     def having(self, role: str) -> list[int]:
         return sorted(column for column, its in self.roles.items() if its == role)
@@ -63,6 +65,19 @@ def find_columns(references: list[Column] | None, layout: Layout) -> list[int]:
             known = listing(filter(None, layout.names), 15)
             raise InputError(f"There is no column '{reference}'. The columns are {known}.")
     return found
+
+
+def assign_chosen(layout: Layout, choices: Choices) -> None:
+    """Give the columns the roles that the user chose."""
+    for role, keyword in ROLE_KEYWORDS.items():
+        for reference in getattr(choices, keyword) or []:
+            try:
+                layout.assign(find_columns([reference], layout), role)
+            except InputError:
+                if role != "group":
+                    raise
+                layout.groups_elsewhere.append(str(reference))
+    layout.assign(find_columns(choices.value_column, layout), "data")
 
 
 def which_value(layout: Layout) -> Question:

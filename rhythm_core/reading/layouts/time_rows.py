@@ -13,47 +13,81 @@ from . import time_columns
 from .body import Body, looks_like_times
 from .layout import Layout, which_value
 
+# Past this many leftover columns of numbers, they are measurements that were not chosen.
+_MOST_NUMERIC_ANNOTATIONS = 20
+
 
 def assign_roles(
     grid: Grid, body: Body, layout: Layout, choices: Choices, times: list[int]
 ) -> None:
-    first = int(body.columns[0])
+    """Each rule takes only columns that the user and the rules before it left free."""
     if not layout.having("time"):
-        if times:
-            layout.assign(time_columns.choose(grid, body, layout.names, times), "time")
-            layout.assign(layout.free(np.array(times)), "ignored")
-        elif first not in layout.roles and len(body.columns) > 1:
-            rising = looks_like_times(grid.numbers[body.rows, first])
-            if rising or first not in body.numeric:
-                index = time_columns.is_index(grid.numbers[body.rows, first])
-                layout.assign([first], "time" if rising and not index else "ignored")
+        _assign_time(grid, body, layout, times)
     _drop_untimed_end(grid, layout, choices)
-    factors = _factors(grid, body, layout)
-    if not layout.having("group"):
-        layout.assign(
-            [c for c in factors if vocabulary.names(layout.names[c], vocabulary.GROUP)], "group"
-        )
-    factors = layout.free(np.array(factors))
+    factors = np.array(_factors(grid, body, layout))
+    if not choices.group_column:
+        layout.assign(_named_as_groups(layout, layout.free(factors)), "group")
     if not choices.value_column:
-        layout.assign(_measurement_columns(grid, body, layout, factors), "data")
+        layout.assign(_measurement_columns(grid, body, layout, layout.free(factors)), "data")
     if choices.layout != "columns" and not layout.having("id"):
-        layout.assign(_long_id(layout, factors), "id")
-    factors = [c for c in layout.free(np.array(factors)) if _may_be_group(layout.names[c])]
-    if not layout.having("group") and choices.groups is None:
-        if len(factors) > 1:
-            titles = [layout.title(column) for column in factors]
-            raise Question("Which column holds the groups?", "group_column", titles)
-        layout.assign(factors, "group")
+        layout.assign(_long_id(layout, layout.free(factors)), "id")
+    if not (layout.having("group") or choices.group_column) and choices.groups is None:
+        layout.assign(_only_factor_left(layout, layout.free(factors)), "group")
     if layout.having("id") and choices.layout != "columns":
         layout.kind = "long"
-    if layout.kind == "long" and len(layout.having("data")) > 1:
+    if _several_measures(layout) or _is_worksheet_of_calculations(layout, choices):
         raise which_value(layout)
-    # Averages among the columns mark a worksheet of calculations, not a set of series.
+    layout.assign(_descriptions(grid, body, layout), "annotation")
+
+
+def _assign_time(grid: Grid, body: Body, layout: Layout, candidates: list[int]) -> None:
+    """The best of the candidates; without any, a first column that rises and is no counter."""
+    first = int(body.columns[0])
+    if candidates:
+        layout.assign(time_columns.choose(grid, body, layout.names, candidates), "time")
+        layout.assign(layout.free(np.array(candidates)), "ignored")
+    elif first not in layout.roles and len(body.columns) > 1:
+        numbers = grid.numbers[body.rows, first]
+        if looks_like_times(numbers):
+            layout.assign([first], "ignored" if time_columns.is_index(numbers) else "time")
+        elif first not in body.numeric:
+            layout.assign([first], "annotation")
+
+
+def _named_as_groups(layout: Layout, factors: list[int]) -> list[int]:
+    return [c for c in factors if vocabulary.names(layout.names[c], vocabulary.GROUP)]
+
+
+def _only_factor_left(layout: Layout, factors: list[int]) -> list[int]:
+    """A factor that is no subject or replicate is the group. Between several, the user chooses."""
+    able = [column for column in factors if _may_be_group(layout.names[column])]
+    if len(able) > 1:
+        titles = [layout.title(column) for column in able]
+        raise Question("Which column holds the groups?", "group_column", titles)
+    return able
+
+
+def _several_measures(layout: Layout) -> bool:
+    return layout.kind == "long" and len(layout.having("data")) > 1
+
+
+def _is_worksheet_of_calculations(layout: Layout, choices: Choices) -> bool:
+    """Averages among the columns show that not all of them are series."""
     averages = [
         vocabulary.names(layout.names[c], vocabulary.SUMMARY) for c in layout.having("data")
     ]
-    if any(averages) and not all(averages) and not (choices.value_column or choices.layout):
-        raise which_value(layout)
+    return any(averages) and not all(averages) and not (choices.value_column or choices.layout)
+
+
+def _descriptions(grid: Grid, body: Body, layout: Layout) -> list[int]:
+    """The named columns that are left, which say something of each row's sample or series."""
+    left = [
+        c for c in layout.free(body.columns) if layout.names[c] and grid.kinds[layout.rows, c].any()
+    ]
+    numeric = [column for column in left if column in body.numeric]
+    if len(numeric) <= _MOST_NUMERIC_ANNOTATIONS:
+        return left
+    return [column for column in left if column not in numeric]
 
 
 def _drop_untimed_end(grid: Grid, layout: Layout, choices: Choices) -> None:

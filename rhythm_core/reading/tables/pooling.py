@@ -3,8 +3,9 @@
 import re
 
 import numpy as np
+import pandas as pd
 
-from ...dataset import Dataset
+from ...dataset import Dataset, factors
 from ..times.labels import series_groups
 
 # With more time points than this, each column is a trace that can stand on its own.
@@ -52,4 +53,6 @@ def pooled(data: Dataset, how: str | None, name: str) -> Dataset:
         groups = [f"{a} {b}".strip() for a in outer for b in inner]
     names = [f"{sample} ({k + 1})" for k in range(copies) for sample in data.sample_names]
     groups = groups if groups and any(groups) else None
-    return Dataset(values, np.tile(data.times, copies), ids, groups, sample_names=names)
+    others = pd.concat([factors(data)] * copies)
+    times = np.tile(data.times, copies)
+    return Dataset(values, times, ids, groups, sample_names=names, samples=others)

@@ -1,9 +1,12 @@
-"""Turn a table into a Dataset, with the times and groups that the user declared."""
+"""Turn a table into a Dataset, with the times, groups and labels that the user declared."""
+
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from ...dataset import Dataset
-from ...errors import InputError
+from ...dataset import Dataset, joined_labels
+from ...errors import InputError, listing
 from ...stats import Array
 from ..choices import HOURS_PER, Choices
 from ..times.labels import same_spelling
@@ -20,7 +23,37 @@ def to_dataset(table: Table, choices: Choices) -> Dataset:
         _declared(choices.series_groups, table.series_groups, len(table.ids), "series"),
         sample_names=table.sample_names,
         annotations=table.annotations,
+        samples=table.factors,
     )
+
+
+def labelled(table: Table, choices: Choices) -> Table:
+    """The table with the columns that the user added to its samples, or corrected."""
+    count = len(table.sample_names)
+    factors = pd.DataFrame(index=range(count)) if table.factors is None else table.factors.copy()
+    for name, labels in (choices.sample_labels or {}).items():
+        if len(labels) != count:
+            raise InputError(
+                f"There are {count} samples but {len(labels)} labels for '{name}'. Give one each."
+            )
+        texts = pd.Series(labels, dtype=object)
+        numbers = pd.to_numeric(texts, errors="coerce")
+        numeric = numbers.count() == (texts != "").sum() > 0 and not texts.str.match(r"0\d").any()
+        factors[name] = numbers if numeric else texts
+    return replace(table, factors=factors)
+
+
+def grouped(table: Table, wanted: list[str], file_columns: list[str]) -> Table:
+    """The table with its samples grouped by the named factors, in any letter case."""
+    assert table.factors is not None
+    known = {name.strip().casefold(): name for name in table.factors}
+    asked = [n for text in wanted for n in ([text] if text in table.factors else text.split(","))]
+    if absent := [name for name in asked if name.strip().casefold() not in known]:
+        columns = listing(dict.fromkeys(filter(None, [*table.factors, *file_columns])), 15)
+        raise InputError(f"There is no column '{absent[0]}'. The columns are {columns}.")
+    names = [known[name.strip().casefold()] for name in asked]
+    groups = [group or "no group" for group in joined_labels(table.factors[names])]
+    return replace(table, sample_groups=same_spelling(groups), grouped_by=names)
 
 
 def sample_groups(table: Table, choices: Choices) -> list[str] | None:

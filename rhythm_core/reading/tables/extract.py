@@ -1,0 +1,146 @@
+"""Read the columns of a grid that have one role: values, labels, times or descriptions."""
+
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ...errors import Question
+from ...stats import Array
+from .. import vocabulary
+from ..choices import Choices
+from ..formats.cells import BLANK, MISSING, NUMBER
+from ..formats.grid import Grid
+from ..layouts.layout import Layout
+from ..times import clock, labels
+
+
+def read_values(grid: Grid, layout: Layout) -> tuple[Array, Counter[str]]:
+    columns = np.array(layout.having("data"))
+    kinds, values = (
+        cells.take(layout.rows, 0).take(columns, 1) for cells in (grid.kinds, grid.numbers)
+    )
+    values[kinds != NUMBER] = np.nan
+    at_rows, at_columns = np.nonzero(kinds > NUMBER)
+    unreadable = Counter(grid.texts(layout.rows[at_rows], columns[at_columns]))
+    unreadable[""] = int((kinds == BLANK).sum())
+    return values, +unreadable
+
+
+def joined(grid: Grid, layout: Layout, role: str) -> list[str] | None:
+    columns = [grid.texts(layout.rows, column) for column in layout.having(role)]
+    if len(columns) < 2:
+        return columns[0] if columns else None
+    return [" ".join(parts) for parts in zip(*columns, strict=True)]
+
+
+def carried_down(texts: list[str]) -> list[str]:
+    """A merged cell holds its text once; the blanks after it mean the same."""
+    last = ""
+    return [(last := text or last) for text in texts]
+
+
+def _unmerged(texts: list[str]) -> list[str]:
+    """Many blanks are merged cells; a few are labels that were left out."""
+    return carried_down(texts) if texts.count("") > 0.3 * len(texts) else texts
+
+
+def as_groups(texts: list[str] | None) -> list[str] | None:
+    if texts is None:
+        return None
+    return labels.same_spelling([text or "no group" for text in _unmerged(texts)])
+
+
+def header_groups(grid: Grid, layout: Layout) -> list[str] | None:
+    if layout.group_row is None:
+        return None
+    return as_groups(carried_down(grid.texts(layout.group_row, layout.having("data"))))
+
+
+def described(
+    grid: Grid, rows: Array, titles: Mapping[int, str], most: int = NUMBER
+) -> pd.DataFrame:
+    """Columns under distinct names. One is of numbers if no cell's kind is beyond `most`."""
+    columns = {}
+    for column, name in titles.items():
+        texts, kinds = pd.Series(grid.texts(rows, column), dtype=object), grid.kinds[rows, column]
+        is_code = vocabulary.names(name, vocabulary.NAME) or texts.str.match(r"0\d|\d{16}").any()
+        numeric = kinds.max() <= most and NUMBER in kinds and not is_code
+        while name in columns:
+            name += "'"
+        columns[name] = pd.Series(grid.numbers[rows, column]) if numeric else texts
+    return pd.DataFrame(columns, index=range(len(rows)))
+
+
+def annotations(grid: Grid, layout: Layout, rows: Array) -> pd.DataFrame:
+    return described(grid, rows, {c: layout.title(c) for c in layout.having("annotation")})
+
+
+def sample_factors(grid: Grid, rows: Array, titles: Mapping[int, str]) -> pd.DataFrame:
+    """Columns that describe samples. Numbers that name an animal or a batch stay text."""
+    table = described(grid, rows, titles, most=MISSING)
+    for name, column in zip(list(table), titles, strict=True):
+        if set(vocabulary.words(name) or [""]) <= vocabulary.FACTOR | {"number", "no"}:
+            table[name] = pd.Series(grid.texts(rows, column), dtype=object)
+    return table
+
+
+def row_factors(grid: Grid, layout: Layout) -> pd.DataFrame:
+    """The group and annotation columns of a table that has a time in each row."""
+    columns = sorted(layout.having("group") + layout.having("annotation"))
+    table = sample_factors(grid, layout.rows, {c: layout.title(c) for c in columns})
+    labelling = vocabulary.SUBJECT | vocabulary.REPLICATE
+    for name, column in zip(list(table), columns, strict=True):
+        if layout.roles[column] == "group":
+            table[name] = as_groups(grid.texts(layout.rows, column))
+        elif table[name].dtype == object and vocabulary.names(name, labelling):
+            table[name] = _unmerged(table[name].tolist())
+    return table
+
+
+def row_times(grid: Grid, layout: Layout, choices: Choices) -> Array:
+    columns, rows = layout.having("time"), layout.rows
+    if not columns:
+        raise labels.undeclared(
+            [layout.title(c) for c in layout.having("data")], "No column holds times"
+        )
+    blank = grid.kinds[rows, columns[-1]] == BLANK
+    if blank.mean() > 0.3:
+        rows = rows[np.maximum.accumulate(np.where(blank, 0, np.arange(len(rows))))]
+    names = [layout.names[column] for column in columns]
+    if layout.header is not None and layout.header + 1 < rows[0]:
+        names = [
+            f"{n} {grid.row(layout.header + 1)[c]}" for n, c in zip(names, columns, strict=True)
+        ]
+    times = np.empty(len(rows))
+    # Each series of a long table passes midnight on its own.
+    ids = np.array(
+        (choices.restart == "next_day" and joined(grid, layout, "id")) or [""] * len(rows)
+    )
+    for name in np.unique(ids):
+        times[ids == name] = clock.column_hours(grid, rows[ids == name], columns, names, choices)
+    if len(bad := rows[np.isnan(times)]):
+        text = " ".join(grid.texts(bad[0], columns))
+        raise Question(
+            f"Row {bad[0] + 1} has values, but its time ('{text}') cannot be read. Correct it, or "
+            "leave the row out.",
+            "skip_rows",
+            [",".join(map(str, [*map(int, choices.skip_rows or []), *(bad[:50] + 1)]))],
+        )
+    return times
+
+
+def default_id(grid: Grid, file_name: str) -> str:
+    return grid.name or Path(file_name).stem
+
+
+def sample_ids(grid: Grid, layout: Layout) -> list[str] | None:
+    """The names of animals, samples or replicates, from a column that has no other role."""
+    known = vocabulary.SUBJECT | vocabulary.REPLICATE | {"name", "number"}
+    for column, name in enumerate(layout.names):
+        free = layout.roles.get(column, "annotation") == "annotation"
+        if free and set(vocabulary.words(name) or [""]) <= known:
+            return grid.texts(layout.rows, column)
+    return None

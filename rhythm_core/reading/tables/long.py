@@ -1,0 +1,127 @@
+"""Long tables: one value in each row, spread into series × samples."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...stats import Array
+from .. import limits, vocabulary
+from ..choices import Choices
+from ..formats.grid import Grid
+from ..layouts.layout import Layout
+from . import extract
+from .table import SERIES_LIMIT, Table
+
+# How many more samples a factor may make of the rows, and still describe samples. A factor adds a
+# few where series lack different rows; a column that each series has for itself multiplies them.
+_MOST_GROWTH = 1.25
+
+
+class Records(NamedTuple):
+    keys: pd.DataFrame  # id, time, group, sample and value
+    others: pd.DataFrame  # the group and annotation columns, under their own names
+    unreadable: Counter[str]
+
+
+def records(grid: Grid, layout: Layout, choices: Choices, name: str) -> Records:
+    values, unreadable = extract.read_values(grid, layout)
+    ids = extract.joined(grid, layout, "id")
+    keys = pd.DataFrame(
+        {
+            "id": extract.carried_down(ids) if ids else name,
+            "time": extract.row_times(grid, layout, choices),
+            "group": extract.as_groups(extract.joined(grid, layout, "group")) or "",
+            "sample": extract.sample_ids(grid, layout) or "",
+            "value": values[:, 0],
+        }
+    )
+    return Records(keys, extract.row_factors(grid, layout), unreadable)
+
+
+def together(parts: list[Records]) -> Records:
+    """Several sheets' records, with the columns that all of them have."""
+    return Records(
+        pd.concat([part.keys for part in parts], ignore_index=True),
+        pd.concat([part.others for part in parts], ignore_index=True, join="inner"),
+        sum((part.unreadable for part in parts), Counter[str]()),
+    )
+
+
+def pivot(found: Records, layout: Layout, chosen_annotations: list[int]) -> Table:
+    """Spread records into series × samples. Values that share a time are replicates."""
+    frame, others = found.keys, found.others
+    series_of, ids = pd.factorize(frame["id"])
+    limits.check(len(ids), limits.MOST_SERIES, SERIES_LIMIT)
+    by_series = frame["group"].nunique() > 1 and _follows(frame["group"], series_of)
+    # Names that no two series share (wells, row numbers) cannot line the series up.
+    lined_up = frame["sample"].nunique() <= len(frame) / 2 or len(ids) == 1
+    keys = frame[["group", "time", "sample"]].assign(
+        group="" if by_series else frame["group"], sample=frame["sample"] if lined_up else ""
+    )
+    of_series = [n for n in others if others[n].nunique() > 1 and _follows(others[n], series_of)]
+    sample_of, of_samples = _line_up(keys, others.drop(columns=of_series), series_of)
+    first_of_sample, first_of_series = _first_rows(sample_of), _first_rows(series_of)
+    limits.check_cells(len(ids) * len(first_of_sample))
+    values = np.full((len(ids), len(first_of_sample)), np.nan)
+    values[series_of, sample_of] = frame["value"]
+
+    samples = keys.iloc[first_of_sample]
+    grouping = [layout.title(column) for column in layout.having("group")]
+    asked = [layout.title(column) for column in chosen_annotations]
+    notes = [n for n in others if n in asked or (n in of_series and grouping != [n])]
+    kept = {*notes, *of_samples}
+    layout.assign(
+        [c for c in layout.having("annotation") if layout.title(c) not in kept], "ignored"
+    )
+    return Table(
+        values,
+        list(ids),
+        [f"{group} {time:g} h {sample}".strip() for group, time, sample in samples.values],
+        samples["time"].to_numpy(),
+        sample_groups=list(samples["group"]) if samples["group"].nunique() > 1 else None,
+        series_groups=list(frame["group"].iloc[first_of_series]) if by_series else None,
+        annotations=others[notes].iloc[first_of_series],
+        factors=others[of_samples].iloc[first_of_sample].reset_index(drop=True),
+        grouped_by=[name for name in grouping if name in of_samples],
+        unreadable=found.unreadable,
+    )
+
+
+def _line_up(keys: pd.DataFrame, others: pd.DataFrame, series_of: Array) -> tuple[Array, list[str]]:
+    """Each row's sample, and the columns that describe samples.
+
+    Rows that the keys cannot tell apart are matched across series by the columns that are named as
+    a subject, a batch or a condition, and only then by their order.
+    """
+    cell_of = _codes(*(keys[name] for name in keys))
+    sample_of = _samples(cell_of, series_of)
+    most = _MOST_GROWTH * (sample_of.max() + 1)
+    for name, column in others.items():
+        if vocabulary.names(name, vocabulary.FACTOR) and not _follows(column, sample_of):
+            finer_cells = _codes(cell_of, column)
+            if (finer := _samples(finer_cells, series_of)).max() + 1 <= most:
+                cell_of, sample_of = finer_cells, finer
+    return sample_of, [name for name, column in others.items() if _follows(column, sample_of)]
+
+
+def _samples(cell_of: Array, series_of: Array) -> Array:
+    """A series' second value in a cell belongs to that cell's second sample."""
+    repeat = pd.Series(cell_of).groupby([series_of, cell_of]).cumcount()
+    return _codes(cell_of, repeat)
+
+
+def _codes(*columns: Array | pd.Series) -> Array:
+    """Number the distinct combinations in order of appearance."""
+    table = pd.DataFrame(dict(enumerate(columns)))
+    return table.groupby(list(table), sort=False, dropna=False).ngroup().to_numpy()
+
+
+def _first_rows(codes: Array) -> Array:
+    return np.unique(codes, return_index=True)[1]
+
+
+def _follows(column: pd.Series, codes: Array) -> bool:
+    """True when rows with one code have one value."""
+    return bool(column.groupby(codes).nunique(dropna=False).max() == 1)

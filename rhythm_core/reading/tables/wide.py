@@ -1,0 +1,109 @@
+"""Tables with a series in each row, or in each column."""
+
+import numpy as np
+
+from ...dataset import pick
+from ...errors import Question
+from .. import limits, vocabulary
+from ..choices import Choices
+from ..formats.cells import MOMENT
+from ..formats.grid import Grid
+from ..layouts.layout import Layout
+from ..times import clock, labels
+from . import extract
+from .table import SERIES_LIMIT, Table
+
+
+def series_in_rows(grid: Grid, layout: Layout, choices: Choices) -> Table:
+    limits.check(len(layout.rows), limits.MOST_SERIES, SERIES_LIMIT)
+    values, unreadable = extract.read_values(grid, layout)
+    ids = extract.joined(grid, layout, "id") or [""] * len(values)
+    columns = layout.having("data")
+    table = Table(
+        values,
+        [name or f"row {row + 1}" for name, row in zip(ids, layout.rows.tolist(), strict=True)],
+        [layout.title(column) for column in columns],
+        series_groups=extract.as_groups(extract.joined(grid, layout, "group")),
+        annotations=extract.annotations(grid, layout, layout.rows),
+        unreadable=unreadable,
+    )
+    try:
+        if layout.header is not None and np.all(grid.kinds[layout.header, columns] == MOMENT):
+            table.times = clock.moments(table.sample_names, choices)
+        else:
+            corner = " ".join(
+                layout.names[column] for column in layout.having("id") + layout.having("time")
+            )
+            name_samples(table, choices, corner if vocabulary.names_time(corner) else "")
+    except Question as question:
+        table.question = question
+    table.sample_groups = extract.header_groups(grid, layout) or table.sample_groups
+    return _stacked(table, grid.name or "series 1") if layout.having("time") else table
+
+
+def _stacked(table: Table, name: str) -> Table:
+    """Unnamed rows under a header of times are one series' replicates, as Prism lays them out."""
+    rows, columns = np.nonzero(~np.isnan(table.values))
+    del table.unreadable[""]
+    return Table(
+        table.values[None, rows, columns],
+        [name],
+        [table.sample_names[column] for column in columns],
+        None if table.times is None else table.times[columns],
+        table.question,
+        sample_groups=pick(table.sample_groups, columns),
+        unreadable=table.unreadable,
+    )
+
+
+def name_samples(table: Table, choices: Choices, corner: str = "") -> None:
+    """Fill in the times and groups that the sample names give, or raise the open question."""
+    names = table.sample_names
+    parsed = labels.parse(names, choices.dot_suffix)
+    if parsed is None:
+        raise labels.undeclared(names, "The sample names hold no times")
+    numbers, rests = parsed.numbers.copy(), list(parsed.rests)
+    for i in np.flatnonzero(~parsed.found):
+        # An odd name between points 11 and 13 of a numbered run can only be point 12.
+        if (
+            parsed.counts_samples
+            and 0 < i < len(names) - 1
+            and numbers[i + 1] - numbers[i - 1] == 2
+        ):
+            numbers[i], rests[i] = numbers[i - 1] + 1, rests[i - 1]
+    if np.isnan(numbers).any():
+        odd = [names[i] for i in np.flatnonzero(np.isnan(numbers))]
+        raise labels.undeclared(odd, "Some columns among the samples have no time in their name")
+    # In WT_1, WT_2 … the rest is a group even though the number is no time.
+    table.sample_groups = labels.sample_groups(rests, numbers)
+    unit = vocabulary.unit_of(corner)
+    if (parsed.counts_samples or parsed.doubtful) and not (unit or choices.time_unit):
+        table.order = numbers - numbers.min() if parsed.counts_samples else None
+        raise labels.undeclared(names, "The names seem to number the samples, not to give hours")
+    stated = np.where(
+        np.isnan(parsed.hours_per), labels.HOURS_PER.get(unit or "", np.nan), parsed.hours_per
+    )
+    table.order = numbers - numbers.min() if parsed.counts_samples else None
+    table.times = labels.unwrapped(
+        labels.hours(numbers, stated, choices), table.sample_groups, choices
+    )
+
+
+def series_in_columns(grid: Grid, layout: Layout, choices: Choices) -> Table:
+    values, unreadable = extract.read_values(grid, layout)
+    ids = [layout.title(column) for column in layout.having("data")]
+    names = extract.joined(grid, layout, "time") or [f"row {row + 1}" for row in layout.rows]
+    table = Table(values.T, ids, extract.sample_ids(grid, layout) or names, unreadable=unreadable)
+    table.series_groups = extract.header_groups(grid, layout) or labels.series_groups(ids)
+    table.sample_groups = extract.as_groups(extract.joined(grid, layout, "group"))
+    table.factors = extract.row_factors(grid, layout)
+    table.grouped_by = [layout.title(column) for column in layout.having("group")]
+    try:
+        table.times = extract.row_times(grid, layout, choices)
+    except Question as question:
+        table.question = question
+    if table.times is not None and not table.sample_groups and len(set(names)) < 5000:
+        parsed = labels.parse(names) if len(layout.having("time")) == 1 else None
+        if parsed and parsed.explicit:
+            table.sample_groups = labels.sample_groups(parsed.rests, table.times)
+    return table
