@@ -12,7 +12,7 @@ from playwright.sync_api import sync_playwright
 
 import rhythm_core as rc
 from rhythm_app.widgets.flow import PAGES
-from tests.browser import Server, Visitor, launch
+from tests.app.browser import Server, Visitor, launch
 
 from .report import ZHANG, table
 

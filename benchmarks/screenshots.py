@@ -4,7 +4,7 @@ import tempfile
 
 from playwright.sync_api import sync_playwright
 
-from tests.browser import ROOT, Server, Visitor, launch
+from tests.app.browser import ROOT, Server, Visitor, launch
 
 STEPS = {
     "data": "Omics",

@@ -14,8 +14,7 @@ from rhythm_core.methods import METHODS
 from rhythm_core.preparation.steps import STEPS
 from rhythm_core.reading.choices import FIELDS
 from rhythm_core.simulation.examples import EXAMPLES, example
-
-from .conftest import ROOT
+from tests.conftest import ROOT
 
 PAGES = {
     path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

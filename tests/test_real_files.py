@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 import rhythm_core as rc
-
-from .conftest import hours_apart
+from tests.conftest import hours_apart
 
 ANSWERS = {
     "cho2012_reverb_ko_matrix_converted.csv": {

@@ -15,10 +15,8 @@ from rhythm_core.preparation.steps import STEPS
 from rhythm_core.project import Project
 from rhythm_core.simulation.examples import EXAMPLES, example
 from rhythm_core.simulation.lessons import LESSONS
-
-from .conftest import FIXTURES, ROOT
-from .test_export import odd_source
-from .test_reading_layouts import qpcr, tall, wide
+from tests.conftest import FIXTURES, ROOT
+from tests.made_up import odd_source, qpcr, tall, wide
 
 
 class App:

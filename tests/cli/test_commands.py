@@ -12,8 +12,7 @@ from click.testing import CliRunner
 import rhythm_core as rc
 from rhythm_app.launch import main
 from rhythm_core.simulation.examples import example
-
-from .conftest import ROOT
+from tests.conftest import ROOT
 
 
 @pytest.fixture

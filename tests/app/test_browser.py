@@ -10,11 +10,10 @@ from playwright.sync_api import expect, sync_playwright
 
 import rhythm_core as rc
 from rhythm_app.widgets.flow import PAGES
+from tests.conftest import hours_apart, require
+from tests.made_up import ODD_IDS, odd_source, qpcr
 
 from .browser import CHROMIUM, Server, Visitor, launch
-from .conftest import hours_apart, require
-from .test_export import ODD_IDS, odd_source
-from .test_reading_layouts import qpcr
 
 
 @pytest.fixture(scope="module")

@@ -8,20 +8,7 @@ import pytest
 
 import rhythm_core as rc
 from rhythm_core.errors import Question
-
-SIX = [0, 4, 8, 12, 16, 20]
-
-
-def wide(header, corner="gene"):
-    values = np.random.default_rng(0).uniform(1, 9, (3, len(header))).round(2)
-    lines = [f"g{i}," + ",".join(map(str, row)) for i, row in enumerate(values)]
-    return "\n".join([",".join([corner, *header]), *lines]) + "\n"
-
-
-def tall(name, times, extra=""):
-    return f"{name},a,b\n{extra}" + "".join(
-        f"{t},{(i * 7) % 5}.5,{(i * 3) % 7}.25\n" for i, t in enumerate(times)
-    )
+from tests.made_up import SIX, qpcr, tall, wide
 
 
 def named(pattern, groups=("",), replicates=("",)):
@@ -410,12 +397,6 @@ def test_geo_times_and_groups_from_characteristics():
         ["1001"],
         [0, 8, 16] * 2,
         list("aaabbb"),
-    )
-
-
-def qpcr(header, count):
-    return f"ZT,{header}\n" + "".join(
-        f"{t}," + ",".join(f"{t + k / 8}" for k in range(count)) + "\n" for t in SIX
     )
 
 

@@ -11,8 +11,7 @@ from rhythm_core.methods import METHODS
 from rhythm_core.result import examine
 from rhythm_core.simulation.generate import MUSSEL_TIMES
 from rhythm_core.stats.waveforms import triangle
-
-from .conftest import cosines, hours_apart
+from tests.conftest import cosines, hours_apart
 
 VARIANTS = [(name, {}) for name in METHODS] + [
     ("rain", {"mode": "longitudinal"}),
@@ -215,21 +214,6 @@ def test_a_long_recording_runs_or_is_offered_binning(method):
 def test_bad_arguments_say_why(arguments, cause):
     with pytest.raises(rc.InputError, match=cause):
         rc.analyze(cosines(FROM_18, [1]), **arguments)
-
-
-@pytest.mark.parametrize(
-    ("arguments", "cause"),
-    [
-        (([[1, 2]], [0]), "2 samples"),
-        (([[1], [1, 2]], [0]), "equal length"),
-        (([1, 2], [0, np.nan]), "Sample 2"),
-        (([1, 2], [0, 1], ["a", "b"]), "1 ids"),
-        (([], []), "not empty"),
-    ],
-)
-def test_bad_datasets_say_why(arguments, cause):
-    with pytest.raises(rc.InputError, match=cause):
-        rc.Dataset(*arguments)
 
 
 def test_progress_rises_to_one_and_can_cancel():

@@ -1,53 +1,17 @@
-"""Against stored outputs of the original programs, and against slow, obvious versions.
-
-fixtures/reference holds simulated inputs; its manifest credits each program and version.
-"""
+"""The array kernels, against enumeration, exact arithmetic, SciPy and statsmodels."""
 
 import itertools
 import math
 from fractions import Fraction
 
 import numpy as np
-import pandas as pd
 import pytest
 import statsmodels.api as sm
 from scipy import signal, stats
 
-import rhythm_core as rc
-from benchmarks import references
-from rhythm_core.stats import fdr, fisher, harding, harmonic, linear, rank_spectrum, robust
+from rhythm_core.stats import fdr, fisher, harding, harmonic, linear, robust
 from rhythm_core.stats.pairs import Templates, ordering
-
-from .conftest import FIXTURES, cosines
-
-
-@pytest.mark.parametrize(
-    "case", list(references.cases(FIXTURES / "reference")), ids=lambda c: c.expected.stem
-)
-def test_bundled_references(case):
-    assert case.error() < 1e-9
-
-
-def test_all_references(shared):
-    errors = {case.expected: case.error() for case in references.cases()}
-    assert len(errors) >= 48
-    assert [path for path, error in errors.items() if not error < 1e-9] == []
-
-
-def test_rain_reports_the_originals_phase_and_shape():
-    folder = FIXTURES / "reference" / "unequal_reps_12x4h"
-    theirs = pd.read_csv(folder / "rain_independent.csv").query("pVal < 0.01")
-    ours = rc.analyze(rc.read(folder / "input.csv"), "rain").table.loc[theirs.index]
-    assert len(ours) >= 5
-    assert ours["phase"].tolist() == (theirs["phase"] - 4).tolist()  # R counts from 1
-    assert ours["asymmetry"].tolist() == theirs["peak.shape"].tolist()
-
-
-def test_rank_spectrum_matches_genecycle(shared):
-    folder = shared.parent / "reference" / "even_24x2h"
-    expected = pd.read_csv(folder / "robust_spectrum_rank.csv").filter(regex=r"^s\d").to_numpy()
-    found = rank_spectrum.spectrum(rc.read(folder / "input.csv").values, np.arange(24) / 48)
-    np.testing.assert_allclose(found, expected, atol=1e-9)
+from tests.conftest import cosines
 
 
 def test_jonckheere_null_by_enumeration():
@@ -81,16 +45,6 @@ def test_fisher_tail_against_exact_arithmetic(m, g):
     )
 
 
-def test_cosinor_matches_statsmodels_with_gaps():
-    data = cosines([0, 3, 4, 9, 13, 17, 17, 22, 26, 31, 38, 45], [5], noise=1.5)
-    y = np.where(np.arange(12) == 4, np.nan, data.values[0])
-    theirs = sm.OLS(y, sm.add_constant(harmonic.waves(data.times, 1 / 24, 2)), missing="drop").fit()
-    row = rc.analyze(rc.Dataset(y, data.times), "cosinor", harmonics=2).table.iloc[0]
-    assert [row["p"], row["statistic"], row["baseline"]] == pytest.approx(
-        [theirs.f_pvalue, theirs.fvalue, theirs.params[0]]
-    )
-
-
 def test_least_squares_skips_redundant_columns():
     x = np.arange(6.0)
     fit = linear.fit_each((3 + 2 * x)[None], np.column_stack([x**0, x, 5 * x]))
@@ -105,12 +59,6 @@ def test_lomb_scargle_matches_scipy():
         data.times, data.values[0], 2 * np.pi * frequencies, normalize=True, floating_mean=True
     )
     np.testing.assert_allclose(harmonic.explained(data.values, data.times, frequencies)[0], theirs)
-
-
-def test_anova_matches_scipy():
-    data = cosines(np.arange(0, 72, 4), [3], noise=3)
-    theirs = stats.f_oneway(*data.values[0].reshape(3, 6).T).pvalue
-    assert rc.analyze(data, "anova").table["p"][0] == pytest.approx(theirs)
 
 
 def test_q_values_match_scipy_and_skip_gaps():

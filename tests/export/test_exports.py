@@ -1,61 +1,23 @@
 import io
-import json
 import re
 import runpy
-import zipfile
 from xml.etree import ElementTree
 
 import numpy as np
 import openpyxl
 import pandas as pd
-import pytest
 from PIL import Image
 
 import rhythm_core as rc
 from rhythm_core import selection
-from rhythm_core.export import figures, project_file, provenance, tables
-from rhythm_core.export.replay import replay
+from rhythm_core.export import figures, provenance, tables
 from rhythm_core.export.report import report
 from rhythm_core.plots import overview
 from rhythm_core.plots.screen import to_plotly
-from rhythm_core.project import Project, Settings
+from rhythm_core.project import Project
 from rhythm_core.reading.formats.source import Source
-
-from .conftest import FIXTURES, cosines
-
-ODD_IDS = ["=1+1", "<b>x</b>", "[a](b)", "$\\frac$", "@SUM(A1)", "<r>x</r>", "007"]
-
-
-def odd_source():
-    """Simulated: 30 series in two groups, the first with names that look like markup."""
-    times = np.tile(np.arange(0, 48, 4), 2)
-    values = cosines(times, np.arange(30), noise=np.linspace(0.1, 6, 30)[:, None]).values + 20
-    table = pd.DataFrame(
-        values.round(3), columns=[f"{'WT' if i < 12 else 'KO'}_ZT{t}" for i, t in enumerate(times)]
-    )
-    table.insert(0, "p", "-note")
-    table.insert(0, "gene", ODD_IDS + [f"g{i}" for i in range(23)])
-    return Source("simulated <i>'odd'.csv", table.to_csv(index=False).encode())
-
-
-@pytest.fixture(scope="module")
-def project():
-    methods = {"ejtk": {}, "robust": {"permutations": 200}, "sr": {}}
-    settings = Settings(
-        steps=[{"step": "log"}],
-        methods=methods,
-        seed=3,
-        comparison={"a": "WT", "b": "KO", "period": 24.0},
-    )
-    project = Project(odd_source(), settings)
-    for name in methods:
-        project.run(name)
-    return project
-
-
-def members(content):
-    archive = zipfile.ZipFile(io.BytesIO(content))
-    return {name: archive.read(name) for name in archive.namelist()}
+from tests.conftest import cosines
+from tests.made_up import ODD_IDS, members
 
 
 def test_csv_keeps_numbers_exactly_and_defuses_formulas(project):
@@ -166,71 +128,3 @@ def test_the_script_repeats_the_analysis(project, tmp_path, monkeypatch):
     names = runpy.run_path("repeat.py")
     assert all(names[name].table.equals(result.table) for name, result in project.results.items())
     assert names["comparison"].table.equals(project.comparison().table)
-
-
-def test_results_go_out_of_date_and_come_back(project):
-    opened = project_file.load(project_file.save(project))
-    for name, changed in (("period", 12), ("seed", 4), ("steps", []), ("choices", {"step": 3})):
-        before = getattr(opened.settings, name)
-        setattr(opened.settings, name, changed)
-        assert opened.current() == {}
-        setattr(opened.settings, name, before)
-        assert len(opened.current()) == 3
-    opened.settings.methods["sr"]["peaks"] = 2
-    assert list(opened.current()) == ["ejtk", "robust"]
-
-
-def test_a_project_comes_back_whole(project):
-    opened = project_file.load(project_file.save(project))
-    assert (opened.source, opened.settings) == (project.source, project.settings)
-    pd.testing.assert_frame_equal(
-        tables.results_table(opened.current().values()),
-        tables.results_table(project.results.values()),
-        check_dtype=False,
-    )
-    assert dict(replay(opened)) == {"ejtk": [], "robust": [], "sr": []}
-    opened.results["ejtk"].table.loc[3, "p"] *= 1.01
-    assert dict(replay(opened))["ejtk"] == ["p in 1 of 60 rows"]
-
-
-def test_a_version_1_project_opens():
-    opened = project_file.load((FIXTURES / "simulated_v1.rhythmlab").read_bytes())
-    assert opened.sample_sheet.name == "simulated_samples.csv"
-    assert opened.prepared().steps == [{"step": "log", "offset": 1.0}]
-    assert opened.data().annotations.columns.tolist() == ["p"]
-    assert list(opened.current()) == ["rain", "robust", "sr"]
-    assert opened.current()["rain"].table.loc[0, ["id", "group", "phase"]].tolist() == [
-        "=1+1",
-        "WT",
-        0,
-    ]
-    assert (opened.settings.fdr, opened.comparison().period) == (0.1, 24)
-    assert opened.current()["robust"].curve(0, [0])[0] == pytest.approx(np.log2(33), abs=0.05)
-
-
-def test_damaged_and_newer_projects_say_so(project):
-    content = project_file.save(project)
-    files = members(content)
-    manifest = json.loads(files["project.json"])
-
-    def with_manifest(**changes):
-        return tables.to_zip(
-            (files | {"project.json": json.dumps(manifest | changes).encode()}).items()
-        )
-
-    with pytest.raises(rc.InputError, match="newer RhythmLab"):
-        project_file.load(with_manifest(version=2))
-    damaged = [
-        b"",
-        content[:-300],
-        content[:5000] + bytes(50) + content[5050:],
-        with_manifest(settings={"steps": 3}),
-    ]
-    damaged += [
-        tables.to_zip((files | {name: b"junk"}).items())
-        for name in files
-        if "/" in name and "input" not in name
-    ]
-    for broken in damaged:
-        with pytest.raises(rc.InputError, match="damaged"):
-            project_file.load(broken)

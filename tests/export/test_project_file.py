@@ -1,0 +1,79 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rhythm_core as rc
+from rhythm_core.export import project_file, tables
+from rhythm_core.export.replay import replay
+from tests.conftest import FIXTURES
+from tests.made_up import members
+
+
+def test_results_go_out_of_date_and_come_back(project):
+    opened = project_file.load(project_file.save(project))
+    for name, changed in (("period", 12), ("seed", 4), ("steps", []), ("choices", {"step": 3})):
+        before = getattr(opened.settings, name)
+        setattr(opened.settings, name, changed)
+        assert opened.current() == {}
+        setattr(opened.settings, name, before)
+        assert len(opened.current()) == 3
+    opened.settings.methods["sr"]["peaks"] = 2
+    assert list(opened.current()) == ["ejtk", "robust"]
+
+
+def test_a_project_comes_back_whole(project):
+    opened = project_file.load(project_file.save(project))
+    assert (opened.source, opened.settings) == (project.source, project.settings)
+    pd.testing.assert_frame_equal(
+        tables.results_table(opened.current().values()),
+        tables.results_table(project.results.values()),
+        check_dtype=False,
+    )
+    assert dict(replay(opened)) == {"ejtk": [], "robust": [], "sr": []}
+    opened.results["ejtk"].table.loc[3, "p"] *= 1.01
+    assert dict(replay(opened))["ejtk"] == ["p in 1 of 60 rows"]
+
+
+def test_a_version_1_project_opens():
+    opened = project_file.load((FIXTURES / "simulated_v1.rhythmlab").read_bytes())
+    assert opened.sample_sheet.name == "simulated_samples.csv"
+    assert opened.prepared().steps == [{"step": "log", "offset": 1.0}]
+    assert opened.data().annotations.columns.tolist() == ["p"]
+    assert list(opened.current()) == ["rain", "robust", "sr"]
+    assert opened.current()["rain"].table.loc[0, ["id", "group", "phase"]].tolist() == [
+        "=1+1",
+        "WT",
+        0,
+    ]
+    assert (opened.settings.fdr, opened.comparison().period) == (0.1, 24)
+    assert opened.current()["robust"].curve(0, [0])[0] == pytest.approx(np.log2(33), abs=0.05)
+
+
+def test_damaged_and_newer_projects_say_so(project):
+    content = project_file.save(project)
+    files = members(content)
+    manifest = json.loads(files["project.json"])
+
+    def with_manifest(**changes):
+        return tables.to_zip(
+            (files | {"project.json": json.dumps(manifest | changes).encode()}).items()
+        )
+
+    with pytest.raises(rc.InputError, match="newer RhythmLab"):
+        project_file.load(with_manifest(version=2))
+    damaged = [
+        b"",
+        content[:-300],
+        content[:5000] + bytes(50) + content[5050:],
+        with_manifest(settings={"steps": 3}),
+    ]
+    damaged += [
+        tables.to_zip((files | {name: b"junk"}).items())
+        for name in files
+        if "/" in name and "input" not in name
+    ]
+    for broken in damaged:
+        with pytest.raises(rc.InputError, match="damaged"):
+            project_file.load(broken)

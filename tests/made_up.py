@@ -1,0 +1,50 @@
+"""Small simulated files that several groups of tests use."""
+
+import io
+import zipfile
+
+import numpy as np
+import pandas as pd
+
+from rhythm_core.reading.formats.source import Source
+from tests.conftest import cosines
+
+SIX = [0, 4, 8, 12, 16, 20]
+
+
+def wide(header, corner="gene"):
+    values = np.random.default_rng(0).uniform(1, 9, (3, len(header))).round(2)
+    lines = [f"g{i}," + ",".join(map(str, row)) for i, row in enumerate(values)]
+    return "\n".join([",".join([corner, *header]), *lines]) + "\n"
+
+
+def tall(name, times, extra=""):
+    return f"{name},a,b\n{extra}" + "".join(
+        f"{t},{(i * 7) % 5}.5,{(i * 3) % 7}.25\n" for i, t in enumerate(times)
+    )
+
+
+def qpcr(header, count):
+    return f"ZT,{header}\n" + "".join(
+        f"{t}," + ",".join(f"{t + k / 8}" for k in range(count)) + "\n" for t in SIX
+    )
+
+
+ODD_IDS = ["=1+1", "<b>x</b>", "[a](b)", "$\\frac$", "@SUM(A1)", "<r>x</r>", "007"]
+
+
+def odd_source():
+    """Simulated: 30 series in two groups, the first with names that look like markup."""
+    times = np.tile(np.arange(0, 48, 4), 2)
+    values = cosines(times, np.arange(30), noise=np.linspace(0.1, 6, 30)[:, None]).values + 20
+    table = pd.DataFrame(
+        values.round(3), columns=[f"{'WT' if i < 12 else 'KO'}_ZT{t}" for i, t in enumerate(times)]
+    )
+    table.insert(0, "p", "-note")
+    table.insert(0, "gene", ODD_IDS + [f"g{i}" for i in range(23)])
+    return Source("simulated <i>'odd'.csv", table.to_csv(index=False).encode())
+
+
+def members(content):
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    return {name: archive.read(name) for name in archive.namelist()}
