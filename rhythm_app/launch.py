@@ -1,11 +1,10 @@
 """The `rhythmlab` command: the dashboard, or one of the core's subcommands."""
 
-from pathlib import Path
-
 import click
 
+from rhythm_app.location import APP_FOLDER
 from rhythm_core import __version__
-from rhythm_core.cli.commands import COMMANDS, Commands
+from rhythm_core.cli import COMMANDS, Commands
 
 
 @click.group("rhythmlab", cls=Commands, commands=COMMANDS, invoke_without_command=True)
@@ -21,15 +20,10 @@ def main(host: str, port: int | None, no_browser: bool) -> None:
         return
     from streamlit.web import cli  # slow to import, and the subcommands do not need it
 
-    here = Path(__file__).parent
-    # A wheel carries the script in the package; a checkout has it at the top.
-    script = next(
-        path for path in (here / "server/app.py", here.parent / "app.py") if path.exists()
-    )
     flags = [f"--server.address={host}"]
     flags += [f"--server.port={port}"] if port else []
     flags += ["--server.headless=true"] if no_browser else []
-    cli.main(["run", str(script), *flags], prog_name="streamlit")
+    cli.main(["run", str(APP_FOLDER / "app.py"), *flags], prog_name="streamlit")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Page set-up and navigation, around whichever page is open."""
 
 import logging
+from typing import Any
 
 import streamlit as st
 
@@ -23,11 +24,27 @@ def _to_data() -> None:
     st.switch_page(flow.page("data"))
 
 
-def main() -> None:
-    st.set_page_config(page_icon=_ICON, layout="wide", menu_items={})
+def _navigation() -> Any:
     # The first page lives at /, and /data should lead there too.
     alias = st.Page(_to_data, title="Data", url_path="data", visibility="hidden")
-    page = st.navigation([*map(flow.page, flow.PAGES), alias], position="top")
+    return st.navigation([*map(flow.page, flow.PAGES), alias], position="top")
+
+
+def guard() -> None:
+    """Every page calls this first.
+
+    A server that has just started runs a bookmarked script of `pages/` without `app.py`. Declaring
+    the navigation ends that for good, and the rerun then goes through `main`.
+    """
+    if not st.session_state.get("set up"):
+        _navigation()
+        st.rerun()
+
+
+def main() -> None:
+    st.session_state["set up"] = True
+    st.set_page_config(page_icon=_ICON, layout="wide", menu_items={})
+    page = _navigation()
     st.set_page_config(page_title=f"{page.title} · RhythmLab")
     # Streamlit's default margins would leave a laptop's screen a third empty.
     st.html("<style>.block-container {padding: 4.1rem 2.2rem 3rem}</style>")

@@ -3,26 +3,33 @@
 The names in `__all__` are the whole public interface. Submodules may change in any release.
 """
 
-from .analysis import analyze
+from .analysis.result import Result
+from .analysis.run import analyze
 from .comparison.periods import compare_periods
 from .comparison.rhythms import compare
 from .dataset import Dataset
 from .errors import InputError
+from .export.saved import open_project
+from .planning.plan import Plan, recommend
 from .preparation.steps import prepare
 from .preparation.warnings import check
 from .reading.reader import read
-from .result import Result
+from .simulation.examples import example
 from .version import __version__
 
 __all__ = [
     "Dataset",
     "InputError",
+    "Plan",
     "Result",
     "__version__",
     "analyze",
     "check",
     "compare",
     "compare_periods",
+    "example",
+    "open_project",
     "prepare",
     "read",
+    "recommend",
 ]

@@ -1,4 +1,4 @@
-"""The result columns and what each means, for tables, help texts and exports."""
+"""The columns that every result table has, and what each means. Methods declare any others."""
 
 STANDARD = {
     "id": "The series' name, as in your file.",
@@ -23,18 +23,18 @@ STANDARD = {
     "status": "'ok', or why the series was skipped or needs care.",
 }
 
-# Only tables of the methods that estimate them have these.
-EXTRA = {
-    "series_group": "The series' own group, when the samples are grouped too.",
-    "relative_error": "Half the period's interval, divided by the period.",
-    "rae": "Relative amplitude error: 0 is a perfect cosine, 1 is no rhythm.",
-    "components": "How many cosines the fitted model has.",
-    "down_weighted": "The times of the points that the robust fit gave less than half weight.",
-    "amplitude_low": "The lower 95% limit of the first harmonic's amplitude.",
-    "amplitude_high": "The upper 95% limit of the first harmonic's amplitude.",
+# A table has this column too when both its samples and its series are grouped.
+SERIES_GROUP = {"series_group": "The series' own group, when the samples are grouped too."}
+
+
+def standard(*names: str) -> dict[str, str]:
+    """Some of the standard columns, for a method to declare."""
+    return {name: STANDARD[name] for name in names}
+
+
+RHYTHM = standard("period", "phase", "acrophase", "amplitude", "baseline")
+TESTED_RHYTHM = RHYTHM | standard("p", "statistic")
+ACROPHASE_LIMITS = {
     "acrophase_low": "The earlier 95% limit of the acrophase; it may be below 0.",
     "acrophase_high": "The later 95% limit of the acrophase; it may be past the period.",
-    "autocorrelation": "How much the noise resembles that of the reading before, from 0 to 1.",
 }
-
-MEANINGS = STANDARD | EXTRA

@@ -282,6 +282,10 @@ def take_samples(data: Dataset, columns: Array) -> Dataset:
     return replace(data, values=data.values[:, columns], samples=data.samples.iloc[columns])
 
 
+def annotation_count(data: Dataset) -> int:
+    return len(data._annotation_names)
+
+
 def factors(data: Dataset) -> pd.DataFrame:
     """The sample table's columns beyond name, time and group."""
     return data.samples.drop(columns=list(SAMPLE_COLUMNS))

@@ -60,6 +60,8 @@ def installed(tmp_path_factory):
     subprocess.run(build, check=True, capture_output=True)
     with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
         wheel.extractall(folder)
+        top = {name.split("/")[0] for name in wheel.namelist() if ".dist-info" not in name}
+    assert top == {"rhythm_core", "rhythm_app"}
     start = (
         f"import sys; sys.path.insert(0, {str(folder)!r}); import rhythm_app, rhythm_core\n"
         f"assert all(m.__file__.startswith(sys.path[0]) for m in (rhythm_app, rhythm_core))\n"

@@ -48,3 +48,17 @@ def odd_source():
 def members(content):
     archive = zipfile.ZipFile(io.BytesIO(content))
     return {name: archive.read(name) for name in archive.namelist()}
+
+
+def factorial(series=5):
+    """A matrix and its sample sheet: 2 genotypes × 2 diets × 2 mice, each at six times."""
+    sheet = pd.DataFrame(
+        [(g, d, m, t) for g in ("WT", "KO") for d in ("chow", "HFD") for m in (1, 2) for t in SIX],
+        columns=["genotype", "diet", "run", "time"],
+    )
+    sheet.insert(2, "mouse", [f"{1 + i // 6:03}" for i in range(48)])
+    sheet["RIN"] = np.random.default_rng(0).uniform(7, 10, 48).round(1)
+    sheet.insert(0, "library", [f"lib{i:02}x" for i in range(48)])
+    values = cosines(sheet["time"], np.arange(series), noise=0.5).values.round(3)
+    matrix = pd.DataFrame(values, [f"g{i}" for i in range(series)], sheet["library"])
+    return matrix.to_csv(index_label="gene"), sheet[::-1].to_csv(index=False)

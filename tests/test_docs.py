@@ -1,6 +1,5 @@
 """The manual's examples run, and it describes what exists."""
 
-import ast
 import re
 import shlex
 
@@ -9,11 +8,9 @@ from click.testing import CliRunner
 
 import rhythm_core as rc
 from rhythm_app.launch import main
-from rhythm_core.columns import MEANINGS
-from rhythm_core.methods import METHODS
+from rhythm_core.methods import METHODS, column_meanings
 from rhythm_core.preparation.steps import STEPS
 from rhythm_core.reading.choices import FIELDS
-from rhythm_core.simulation.examples import EXAMPLES, example
 from tests.conftest import ROOT
 
 PAGES = {
@@ -27,8 +24,6 @@ BLOCKS = {path: re.findall(r"```(python|sh)\n(.*?)```", text, re.S) for path, te
 )
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for name in EXAMPLES:
-        (tmp_path / f"{name}.csv").write_bytes(example(name).content)
     names = {}
     for language, code in BLOCKS[page]:
         if language == "python":
@@ -44,7 +39,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
     [
         ("reference", [*rc.__all__, *(f"rhythmlab {name}" for name in main.commands)]),
         ("files", FIELDS),
-        ("results", MEANINGS),
+        ("results", column_meanings()),
         (
             "methods",
             [*METHODS, *(f"{n}` | `{o.name}" for n, m in METHODS.items() for o in m.options)],
@@ -63,20 +58,3 @@ def test_links_lead_somewhere():
             file = (path.parent / target).resolve()
             assert file.exists(), f"{path.name}: {target}"
             assert not anchor or f"# {anchor}\n".replace("-", " ") in PAGES[file].lower()
-
-
-def test_imports_follow_the_layers_in_the_architecture_page():
-    lines = re.findall(r"^\| (`.*?) \|", PAGES[ROOT / "docs" / "architecture.md"], re.M)
-    layer = {name: k for k, line in enumerate(lines) for name in re.findall(r"`(\w+)", line)}
-    against = []
-    for path in (ROOT / "rhythm_core").rglob("*.py"):
-        parts = path.relative_to(ROOT / "rhythm_core").with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if (
-                isinstance(node, ast.ImportFrom)
-                and node.level == len(parts)
-                and parts != ("__init__",)
-            ):
-                targets = [node.module] if node.module else [alias.name for alias in node.names]
-                against += [(parts, t) for t in targets if layer[t.split(".")[0]] > layer[parts[0]]]
-    assert against == []

@@ -5,7 +5,8 @@ import zipfile
 
 import pandas as pd
 
-from rhythm_core.simulation.examples import EXAMPLES, example
+import rhythm_core as rc
+from rhythm_core.simulation import EXAMPLES
 from tests.conftest import FIXTURES
 
 RELEASE = FIXTURES / "release_0_1"
@@ -14,7 +15,7 @@ RELEASE = FIXTURES / "release_0_1"
 def test_a_script_for_release_0_1_writes_the_same_tables(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in EXAMPLES:
-        (tmp_path / f"{name}.csv").write_bytes(example(name).content)
+        (tmp_path / f"{name}.csv").write_bytes(rc.example(name))
     runpy.run_path(str(RELEASE / "user_script.py"))
     with zipfile.ZipFile(RELEASE / "tables.zip") as frozen:
         assert sorted(path.name for path in (tmp_path / "out").iterdir()) == frozen.namelist()

@@ -1,21 +1,18 @@
 """One visitor's project, the analysis running for it, and its copy on disk."""
 
 import contextlib
-import json
 import logging
 import os
 import shutil
 import threading
 import time
 from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
 
 from rhythm_core import InputError
-from rhythm_core.cache import write_atomically
+from rhythm_core.analysis import lookup
 from rhythm_core.export import project_file
-from rhythm_core.methods import lookup
-from rhythm_core.project import Project
+from rhythm_core.project import Project, settings_from_json, settings_to_json, write_atomically
 
 
 class _Cancelled(Exception):
@@ -67,8 +64,7 @@ class Workspace:
         with contextlib.suppress(OSError, ValueError, TypeError, AttributeError):
             self.project = project_file.load((folder / "project.zip").read_bytes())
         with contextlib.suppress(OSError, ValueError, TypeError, AttributeError):
-            saved = json.loads((folder / "settings.json").read_bytes())
-            self.project.settings = project_file.parse_settings(saved)
+            self.project.settings = settings_from_json((folder / "settings.json").read_bytes())
             os.utime(folder)
         self._mark_saved()
 
@@ -103,7 +99,7 @@ class Workspace:
         self._saved_settings = self._settings()
 
     def _settings(self) -> bytes:
-        return json.dumps(asdict(self.project.settings)).encode()
+        return settings_to_json(self.project.settings)
 
     def autosave(self) -> None:
         with self._lock:

@@ -6,13 +6,10 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from rhythm_core import Result, selection
-from rhythm_core.columns import MEANINGS
-from rhythm_core.errors import listing
-from rhythm_core.export import figures
-from rhythm_core.export.tables import annotated, to_csv
-from rhythm_core.methods import lookup
-from rhythm_core.stats import Array
+from rhythm_core import Result
+from rhythm_core.analysis import Array, column_meanings, lookup, selection
+from rhythm_core.export import annotated, figures, to_csv
+from rhythm_core.reading import listing
 
 from ..state import session
 from . import controls, tables, text
@@ -32,12 +29,11 @@ _FILTERS = (
 def pick(result: Result, rows: Array) -> None:
     """Show the series behind a clicked mark."""
     _clear()
-    count = len(result.data.ids)
     session.view().update(
         results_tab="Series", selected=selection.ranked(result, rows)[:1].tolist()
     )
     if len(rows) > 1:
-        session.view()["picked"] = (rows % count).tolist()
+        session.view()["picked"] = result.series_of[rows].tolist()
 
 
 def _clear() -> None:
@@ -98,17 +94,17 @@ def filtered(result: Result, rows: Array, fdr: float) -> Array:
         if any(view.get(name) not in (None, "", False) for name in _FILTERS):
             st.button("Show all", on_click=_clear, help="Clears the search and every filter.")
     if picked := view.get("picked"):
-        rows = rows[np.isin(rows % len(result.data.ids), picked)]
+        rows = rows[np.isin(result.series_of[rows], picked)]
         st.caption("Showing the series you clicked in the overview.")
     if names and (absent := tables.name_index().named(selection.split_names(names))[1]):
         st.caption(text.plain(f"Not in the data: {listing(absent, 10)}."))
     chosen = selection.Filter(search, names, fdr if only else None, least, start, stop)
-    return chosen.apply(result.table, rows, tables.name_index())
+    return chosen.apply(result, rows, tables.name_index())
 
 
 def with_test(result: Result, tests: list[Result]) -> pd.DataFrame:
     """A period estimator's table, with the q-values of a test that was run beside it."""
-    if lookup(result.method).is_test or not tests:
+    if not (lookup(result.method).estimates_period and tests):
         return result.table
     return result.table.assign(q=beside(tests).table["q"])
 
@@ -119,7 +115,8 @@ def beside(tests: list[Result]) -> Result:
 
 def _listed(result: Result, rows: Array, tests: list[Result]) -> pd.DataFrame:
     table = with_test(result, tests).iloc[rows[: tables.MOST_ROWS]].reset_index(drop=True)
-    table = table.drop(columns=["method"] + ["group"] * (table["group"].nunique() < 2))
+    several_groups = table["group"].nunique() > 1
+    table = table.drop(columns=["method"] if several_groups else ["method", "group"])
     table = table.dropna(axis=1, how="all")
     first = (
         _FIRST
@@ -131,15 +128,16 @@ def _listed(result: Result, rows: Array, tests: list[Result]) -> pd.DataFrame:
     small = [n for n in table.select_dtypes("float") if n not in ("p", "q", "p_classic")]
     table = table.astype(dict.fromkeys(small, "float32"))
     notes = result.data.annotations.select_dtypes(exclude="number")
-    notes = notes.loc[:, [name for name in notes if name not in MEANINGS][:3]]
-    notes = notes.iloc[rows[: len(table)] % len(result.data.ids)].reset_index(drop=True)
+    notes = notes.loc[:, [name for name in notes if name not in column_meanings()][:3]]
+    notes = notes.iloc[result.series_of[rows[: len(table)]]].reset_index(drop=True)
     return (
         table.join(notes.apply(lambda column: column.str.slice(0, 24))) if notes.shape[1] else table
     )
 
 
 def ranking(result: Result, rows: Array, tests: list[Result]) -> None:
-    tables.ranking(_listed(result, rows, tests), rows, MEANINGS, "selected", 400)
+    meanings = column_meanings(lookup(result.method))
+    tables.ranking(_listed(result, rows, tests), rows, meanings, "selected", 400)
     curves = [int(row) for row in rows[: figures.MOST_CURVES]]
     chosen = tables.selected("selected", rows)
     curves = chosen if len(chosen) > 1 else curves
@@ -147,7 +145,7 @@ def ranking(result: Result, rows: Array, tests: list[Result]) -> None:
     with st.container(horizontal=True):
         st.download_button(
             "This list (CSV)",
-            lambda: to_csv(annotated(result.table, result.data).iloc[rows]),
+            lambda: to_csv(annotated(result).iloc[rows]),
             f"{result.method}_list.csv",
             "text/csv",
             on_click="ignore",

@@ -6,11 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-from rhythm_core import Dataset, InputError, advice
-from rhythm_core.design import Period
-from rhythm_core.methods.shared import needs
-from rhythm_core.methods.shared.base import Method
-from rhythm_core.options import SEED
+from rhythm_core import Dataset, InputError
+from rhythm_core.analysis import BIN, SEED, Method, Period, advice
 
 from ..state import session
 from . import controls, preparing, text
@@ -118,11 +115,9 @@ def card(method: Method, data: Dataset, hours: Period, recommended: bool) -> Non
         try:
             if obstacle := advice.obstacle(data, method, hours, _options(name)):
                 # The message also tells programmers what to type, which the page does not need.
-                short = re.sub(
-                    r" \([a-z0-9_]+\)", "", obstacle.replace(needs.BIN, "bin the readings")
-                )
+                short = re.sub(r" \([a-z0-9_]+\)", "", obstacle.replace(BIN, "bin the readings"))
                 st.markdown(f":small[:orange[:material/block: {text.plain(short)}]]")
-                if needs.BIN in obstacle and not preparing.record("bin"):
+                if BIN in obstacle and not preparing.record("bin"):
                     width = advice.bin_width(data, hours)
                     st.button(
                         f"Bin to {width:g} h",

@@ -3,15 +3,14 @@
 import numpy as np
 import streamlit as st
 
-from rhythm_core import Dataset, selection
+from rhythm_core import Dataset
+from rhythm_core.analysis import Array, selection
 from rhythm_core.comparison import rhythms
-from rhythm_core.export.figures import lights
-from rhythm_core.export.tables import annotated, to_csv
+from rhythm_core.export import annotated, lights, to_csv
 from rhythm_core.plots import groups
-from rhythm_core.stats import Array
 
 from ..state import session
-from . import charts, controls, tables
+from . import charts, controls, decided, tables, text
 
 _SHOWN = ["id", "verdict", "q", "amplitude_a", "amplitude_b", "phase_difference"]
 _ALL = "all"
@@ -36,6 +35,8 @@ def _pick(rows: Array) -> None:
 
 def show(data: Dataset) -> None:
     project = session.project()
+    text.warnings(warning for warning in project.warnings() if warning.invalidates_results)
+    decided.show()
     bar = st.container(horizontal=True, vertical_alignment="bottom", gap="medium")
     with bar:
         a, b = controls.pair(list(dict.fromkeys(data.sample_groups or [])), "samples")
@@ -54,8 +55,8 @@ def show(data: Dataset) -> None:
             controls.fdr_slider()
         st.space("stretch")
         tab = controls.choose("Show", "compare_tab", ["Series", "Overview"])
-    project.settings.comparison = {"a": a, "b": b, "period": period}
-    comparison = project.comparison()
+    project.settings.analyses["comparison"] = {"a": a, "b": b, "period": period}
+    comparison = project.outcome("comparison")
     assert comparison is not None
     table = comparison.table
     counts = table["verdict"].value_counts()
@@ -93,7 +94,7 @@ def show(data: Dataset) -> None:
             icon=":material/search:",
             label_visibility="collapsed",
         )
-        rows = selection.Filter(search).apply(table, rows, tables.name_index())
+        rows = selection.Filter(search).apply(comparison, rows, tables.name_index())
         if not len(rows):
             st.info("No series matches.")
             return
@@ -105,7 +106,7 @@ def show(data: Dataset) -> None:
         )
         st.download_button(
             "Whole comparison (CSV)",
-            lambda: to_csv(annotated(table, data)),
+            lambda: to_csv(annotated(comparison)),
             "comparison.csv",
             "text/csv",
             on_click="ignore",

@@ -5,13 +5,12 @@ from typing import Any
 
 import streamlit as st
 
-from rhythm_core import Dataset, InputError, Result, advice, selection
+from rhythm_core import Dataset, InputError, Result
+from rhythm_core.analysis import METHODS, Array, advice, rows_of_group, selection
 from rhythm_core.comparison import periods
-from rhythm_core.export.figures import lights
-from rhythm_core.methods import METHODS
+from rhythm_core.export import lights
 from rhythm_core.plots import groups, overview
-from rhythm_core.reading.tables.pooling import may_be_replicates
-from rhythm_core.stats import Array
+from rhythm_core.reading import may_be_replicates
 
 from ..state import session
 from . import browsing, charts, controls, flow, tables, text
@@ -34,7 +33,7 @@ def show(data: Dataset) -> None:
     project = session.project()
     flow.wait_for_run()
     results = {
-        name: result for name, result in project.current().items() if not METHODS[name].is_test
+        name: result for name, result in project.current().items() if METHODS[name].estimates_period
     }
     if not results and may_be_replicates(data):
         flow.stop(
@@ -54,15 +53,11 @@ def show(data: Dataset) -> None:
     sizes = Counter(data.series_groups)
     names = [name for name, size in sizes.items() if size > 1]
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-        method = controls.kept(
-            st.selectbox,
+        method = controls.method_box(
             "Periods from",
             "period_method",
-            next(iter(results)),
-            options=list(results),
-            format_func=lambda n: METHODS[n].title,
-            width=230,
-            help="The estimator whose periods are compared.",
+            list(results),
+            "The estimator whose periods are compared.",
         )
         test = controls.kept(
             st.selectbox,
@@ -98,7 +93,7 @@ def show(data: Dataset) -> None:
         st.info(
             "A test needs two groups of at least two traces. Groups are named on the Times page."
         )
-    rows = selection.rhythmic(result, selection.block(result, None), 1)
+    rows = selection.rhythmic(result, rows_of_group(result, None), 1)
     if len(rows):
         figures = {"periods": overview.period_chart(result, rows)}
         figures |= (
@@ -117,11 +112,11 @@ def show(data: Dataset) -> None:
 
 def _period_tests(asked: dict[str, Any]) -> None:
     project = session.project()
-    project.settings.period_test = asked
+    project.settings.analyses["period tests"] = asked
     try:
-        found = project.period_comparison()
+        found = project.outcome("period tests")
     except InputError as error:
-        project.settings.period_test = None
+        del project.settings.analyses["period tests"]
         text.problem(error)
         return
     assert found is not None

@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from rhythm_core.comparison.groups import likely_partner, likely_reference
-from rhythm_core.options import Option, as_text
+from rhythm_core.analysis import METHODS, Option, as_text
+from rhythm_core.comparison import likely_partner, likely_reference
 
 from ..state import session
 
@@ -40,20 +40,22 @@ def stored(
     if isinstance(default, tuple):
         value = tuple(value)
     if default is None and widget in (st.number_input, st.selectbox, st.radio):
-        return _clearable(
-            widget, label, key, value, lambda new: home().update({name: new}), settings
+        return clearable(
+            widget, label, key, value, lambda new: home().update({name: new}), **settings
         )
     return bound(widget, label, key, value, lambda new: home().update({name: new}), **settings)
 
 
-def _clearable(
+def clearable(
     widget: Widget,
     label: str,
     key: str,
     value: Any,
     commit: Callable[[Any], None],
-    settings: dict[str, Any],
+    **settings: Any,
 ) -> Any:
+    """As `bound`, for a widget that may be left empty."""
+
     def emptiable(label: str, **given: Any) -> Any:
         return widget(label, **{"value" if widget == st.number_input else "index": None}, **given)
 
@@ -122,6 +124,19 @@ def option(declared: Option, home: Callable[[], dict[str, Any]], prefix: str) ->
     }
     widget, extra = widgets[declared.kind]
     stored(widget, declared.label, home, declared.name, declared.default, key, **settings, **extra)
+
+
+def method_box(label: str, name: str, methods: list[str], help: str) -> str:
+    return kept(
+        st.selectbox,
+        label,
+        name,
+        methods[0],
+        options=methods,
+        format_func=lambda method: METHODS[method].title,
+        width=230,
+        help=help,
+    )
 
 
 def fdr_slider() -> float:

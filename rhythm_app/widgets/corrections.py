@@ -5,11 +5,16 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from rhythm_core.errors import Question
-from rhythm_core.reading import summary
-from rhythm_core.reading.choices import FIELDS, parse_choices
-from rhythm_core.reading.formats.grid import Grid, column_letters
-from rhythm_core.reading.layouts.layout import ROLE_KEYWORDS, Layout
+from rhythm_core.reading import (
+    FIELDS,
+    ROLE_KEYWORDS,
+    Grid,
+    Layout,
+    Question,
+    column_letters,
+    parse_choices,
+    summary,
+)
 
 from ..state import session
 from . import controls, text

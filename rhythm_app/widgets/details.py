@@ -1,14 +1,11 @@
 """The figures of the selected series on the Results page."""
 
-import numpy as np
 import streamlit as st
 
 from rhythm_core import Result
-from rhythm_core.columns import MEANINGS
+from rhythm_core.analysis import Array, column_meanings, examine, lookup, rows_of_series, sentences
 from rhythm_core.export import figures
 from rhythm_core.plots import series as plots
-from rhythm_core.result import SeriesFit, examine, rows_of_series
-from rhythm_core.stats import Array
 
 from ..state import session
 from . import charts, controls, tables, text
@@ -62,26 +59,6 @@ def display_options(result: Result) -> tuple[bool, bool, bool]:
     return all_groups, scaled, smooth
 
 
-def _facts(series: SeriesFit, q: float, fdr: float) -> str:
-    row = series.row
-    if series.detail is None:
-        return text.plain(row["status"])
-    verdict = "Rhythmic" if q <= fdr else "Not significant"
-    parts = [f"{verdict}: q = {q:.2g}"] if q >= 0 else []
-    limits = (
-        ""
-        if np.isnan(row["period_low"])
-        else f" ({row['period_low']:.2f} to {row['period_high']:.2f})"
-    )
-    parts += [f"period {row['period']:.4g} h{limits}", f"acrophase {row['acrophase']:.1f} h"]
-    parts += [f"this curve's peak (phase) {row['phase']:.1f} h"] * (
-        abs(row["phase"] - row["acrophase"]) > 0.05
-    )
-    parts += [f"amplitude {row['amplitude']:.3g}"] + [row["status"]] * (row["status"] != "ok")
-    name = " in ".join(filter(None, [row["id"], row["group"] * (row["group"] != row["id"])]))
-    return f"**{text.plain(name)}** · {text.plain(' · '.join(parts))}"
-
-
 def show(result: Result, rows: Array, fdr: float, tests: list[Result]) -> None:
     project, chosen = session.project(), tables.selected("selected", rows)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -90,31 +67,32 @@ def show(result: Result, rows: Array, fdr: float, tests: list[Result]) -> None:
         all_groups, scaled, smooth = display_options(result)
     drawn = chosen
     if all_groups and len(chosen) == 1:
-        drawn = list(rows_of_series(result, chosen[0] % len(result.data.ids)))
+        drawn = rows_of_series(result, chosen[0])
         drawn = drawn if len(drawn) <= tables.MOST_OVERLAID else chosen
     shown = project.remember(
         "shown", (result, drawn), lambda: [examine(result, row) for row in drawn]
     )
     first = shown[drawn.index(chosen[0])]
     q = with_test(result, tests)["q"]
-    facts = [_facts(series, q.iloc[row], fdr) for series, row in zip(shown, drawn, strict=True)]
-    st.markdown("  \n".join(f":small[{line}]" for line in facts))
+    lines = [
+        f":small[**{text.plain(sentences.name(fit))}** · "
+        f"{text.plain(' · '.join(sentences.facts(result, fit, q.iloc[row], fdr)))}]"
+        for fit, row in zip(shown, drawn, strict=True)
+    ]
+    st.markdown("  \n".join(lines))
     label = plots.value_label(result.data)
     charts.show(
         plots.fit_chart(shown, label, figures.lights(project), scaled and len(chosen) > 1, smooth),
         "fit",
         320,
     )
-    if first.detail is None:
-        return
-    more = {"spectrum": plots.spectrum_chart(shown), "scores": plots.score_chart(first)}
-    present = {name: chart for name, chart in more.items() if chart}
-    for column, (name, chart) in zip(st.columns(len(present)), present.items(), strict=True):
-        with column:
-            charts.show(chart, name, 290)
+    if more := plots.view_charts(shown, lookup(result.method).views):
+        for column, (name, chart) in zip(st.columns(len(more)), more.items(), strict=True):
+            with column:
+                charts.show(chart, name, 290)
     if first.detail.components is not None:
         st.caption("The cosines of the fitted model")
-        tables.show(first.detail.components, MEANINGS)
+        tables.show(first.detail.components, column_meanings())
     if plots.suits_actogram(first):
         day = controls.kept(
             st.number_input,

@@ -1,15 +1,17 @@
 """The order of the pages, the way to the next, and what an empty page says."""
 
 import time
-from pathlib import Path
 from typing import Any, NoReturn
 
 import streamlit as st
 
-from rhythm_core import Dataset, InputError, Result, advice
-from rhythm_core.errors import Question
-from rhythm_core.methods import lookup
+from rhythm_core import Dataset, InputError, Result
+from rhythm_core.analysis import advice, lookup
+from rhythm_core.preparation import fingerprint
+from rhythm_core.project import decisions
+from rhythm_core.reading import Question
 
+from ..location import APP_FOLDER
 from ..state import session
 from . import text
 
@@ -27,7 +29,7 @@ PAGES = {
 
 def page(name: str) -> Any:
     title, icon = PAGES[name]
-    script = Path(__file__).parents[1] / "pages" / f"{name}.py"
+    script = APP_FOLDER / "pages" / f"{name}.py"
     first = name == "data"
     return st.Page(
         script,
@@ -101,32 +103,47 @@ def runnable() -> list[str]:
 
 def take_advice() -> None:
     project = session.project()
-    advised = advice.recommend(project.prepared(), project.period)
-    project.settings.methods, project.settings.period = advised.methods, advised.period
+    decisions.adopt(project)
+    session.view()["advised"] = fingerprint(project.prepared())
+
+
+def take_advice_if_due() -> Dataset:
+    """Follow the plan for data that it has not seen, unless the user has chosen the methods."""
+    project, data = session.project(), need_data()
+    own_methods = project.settings.methods.keys() - decisions.in_force(project).keys()
+    if session.view().get("advised") != fingerprint(data) and not (own_methods or project.results):
+        take_advice()
+    return project.prepared()
+
+
+def run() -> None:
+    session.view().pop("picked", None)  # row numbers of the results before
+    session.workspace().start(runnable())
 
 
 def run_and_show() -> None:
-    session.view().pop("picked", None)  # row numbers of the results before
-    session.workspace().start(runnable())
+    run()
     st.switch_page(page("results"))
 
 
 def wait_for_run() -> None:
     workspace = session.workspace()
-    if (run := workspace.run) is None:
+    if (current := workspace.run) is None:
         return
     if workspace.running:
         place = st.empty()
         with place.container():
-            bar = st.progress(run.share)
+            bar = st.progress(current.share)
             st.button("Cancel", on_click=workspace.cancel, help="Finished methods are kept.")
         while workspace.running:
-            bar.progress(run.share, "Stopping…" if run.cancelled else f"Running {run.title}…")
+            bar.progress(
+                current.share, "Stopping…" if current.cancelled else f"Running {current.title}…"
+            )
             time.sleep(0.1)
         place.empty()
-    if run.cancelled:
+    if current.cancelled:
         st.info("The run was cancelled.")
-    for problem in run.problems:
+    for problem in current.problems:
         st.error(text.plain(problem))
     workspace.run = None
 

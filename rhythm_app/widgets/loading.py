@@ -3,11 +3,10 @@
 import streamlit as st
 
 from rhythm_core import InputError
-from rhythm_core.errors import Question
 from rhythm_core.export import project_file
 from rhythm_core.project import Project
-from rhythm_core.reading.formats.source import Source
-from rhythm_core.simulation.examples import EXAMPLES, example
+from rhythm_core.reading import Question, Source
+from rhythm_core.simulation import EXAMPLES, example_source
 
 from ..state import session
 from . import text
@@ -66,7 +65,7 @@ def ways_in() -> None:
             st.button(
                 entry.title,
                 key=f"example_{name}",
-                on_click=lambda name=name: open_source(example(name)),
+                on_click=lambda name=name: open_source(example_source(name)),
                 width="stretch",
             )
             st.caption(entry.about)

@@ -7,12 +7,8 @@ import numpy as np
 import streamlit as st
 
 from rhythm_core import Dataset
-from rhythm_core.plots import planning
-from rhythm_core.plots.series import raw_chart
-from rhythm_core.simulation import power
-from rhythm_core.simulation.examples import as_source
-from rhythm_core.simulation.generate import WAVEFORMS, Experiment
-from rhythm_core.simulation.lessons import LESSONS
+from rhythm_core.plots import planning, series
+from rhythm_core.simulation import LESSONS, WAVEFORMS, Experiment, as_source, power
 
 from ..state import session
 from . import charts, controls, flow, loading, tables, text
@@ -185,5 +181,5 @@ def lessons() -> None:
             options=list(cases),
             help="Shows the first of its series.",
         )
-        charts.show(raw_chart(cases[case], 0, "One simulated series"), "case", 290)
+        charts.show(series.raw_chart(cases[case], 0, "One simulated series"), "case", 290)
         _send("Send this case to Data", cases[case], f"lesson_{name}", 24.0)

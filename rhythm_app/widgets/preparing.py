@@ -7,11 +7,15 @@ import numpy as np
 import streamlit as st
 
 from rhythm_core import Dataset
-from rhythm_core.dataset import distinct_labels
-from rhythm_core.plots.series import raw_chart
-from rhythm_core.preparation.samples import informative_positions, outlying_samples
-from rhythm_core.preparation.steps import STEPS
-from rhythm_core.preparation.warnings import RAW_COUNTS
+from rhythm_core.plots import series
+from rhythm_core.preparation import (
+    STEPS,
+    Notice,
+    distinct_labels,
+    informative_positions,
+    outlying_samples,
+)
+from rhythm_core.project import decisions
 
 from ..state import session
 from . import charts, controls, tables, text
@@ -24,7 +28,9 @@ def record(name: str) -> dict[str, Any]:
 
 def switch(name: str, on: bool, **options: Any) -> None:
     steps = session.project().settings.steps
-    if not on:
+    if not on and name in decisions.undoable(session.project()):
+        decisions.leave_out(session.project(), name)
+    elif not on:
         steps[:] = [step for step in steps if step["step"] != name]
     elif not record(name):
         later = list(STEPS)[list(STEPS).index(name) + 1 :]
@@ -39,20 +45,17 @@ def _exclude(samples: list[str]) -> None:
 
 
 def as_counts() -> None:
-    for name in ("filter", "normalize", "log"):
-        switch(name, True)
+    project = session.project()
+    project.settings.without.clear()
+    decisions.adopt(project, methods=False)
 
 
-def looks_raw(warnings: list[str]) -> bool:
-    return any(RAW_COUNTS in warning for warning in warnings)
-
-
-def quick_fixes(raw: Dataset, warnings: list[str]) -> None:
+def quick_fixes(raw: Dataset, warnings: list[Notice]) -> None:
     project, names = session.project(), distinct_labels(raw.sample_names)
     excluded = record("exclude").get("samples") or []
     odd = project.remember("outliers", raw, lambda: [names[i] for i in outlying_samples(raw)])
     with st.container(horizontal=True):
-        if looks_raw(warnings):
+        if any(warning.kind == "raw counts" for warning in warnings):
             st.button(
                 "Filter, normalise and log",
                 type="primary",
@@ -119,6 +122,6 @@ def before_and_after(raw: Dataset, prepared: Dataset) -> None:
     name = prepared.ids[after]
     same_name = [i for i, other in enumerate(raw.ids) if other == name]
     before = same_name[prepared.ids[:after].count(name)]
-    charts.show(raw_chart(raw, before, f"{name}: as read"), "before", 250)
+    charts.show(series.raw_chart(raw, before, f"{name}: as read"), "before", 250)
     if prepared.steps:
-        charts.show(raw_chart(prepared, after, f"{name}: prepared"), "after", 250)
+        charts.show(series.raw_chart(prepared, after, f"{name}: prepared"), "after", 250)

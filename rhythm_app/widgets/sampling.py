@@ -1,21 +1,16 @@
-"""Declare times and groups."""
+"""Declare where the sampling times come from."""
 
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
-from rhythm_core import Dataset
-from rhythm_core.reading.choices import FIELDS, HOURS_PER
-from rhythm_core.reading.formats.source import Source
-from rhythm_core.reading.tables.table import Table
+from rhythm_core.reading import FIELDS, HOURS_PER, Source, Table
 
 from ..state import session
 from . import controls, text
 from .corrections import choices, in_words
 
 FILE, STEP, LIST, SHEET = "From the file", "Start and step", "A list of times", "A sample sheet"
-_MOST_EDITED = 5000
 
 
 def mode(table: Table) -> str:
@@ -114,7 +109,8 @@ def declare(how: str) -> None:
             key=key,
             on_change=_take_sheet,
             args=(key,),
-            help="A row per sample: its name as in your data, its time, and perhaps its group.",
+            help="A row per sample: its name as in your data, its time, and any other columns, "
+            "such as group, subject or batch.",
         )
         if sheet := session.project().sample_sheet:
             st.caption(f"Using {text.plain(sheet.name)}.")
@@ -142,80 +138,3 @@ def declare(how: str) -> None:
                     placeholder="as in the file",
                     help=FIELDS["time_zero"]["help"],
                 )
-
-
-def sample_table(table: Table, data: Dataset | None) -> None:
-    key, count = session.fresh_key("samples"), len(table.sample_names)
-    times: list[Any] = data.times.tolist() if data else [None] * count
-    groups = list((data.sample_groups if data else table.sample_groups) or [""] * count)
-    if data is None:
-        times = session.view().get("draft_times") or times
-        times = times if len(times) == count else [None] * count
-
-    def commit() -> None:
-        for place, change in st.session_state[key]["edited_rows"].items():
-            if "time (h)" in change:
-                times[int(place)] = change["time (h)"]
-                session.view()["draft_times"] = times
-                if None not in times:
-                    unit = HOURS_PER[choices().get("time_unit") or "h"]
-                    choices().update(
-                        times=[time / unit for time in times],
-                        step=None,
-                        start=None,
-                        replicates=None,
-                    )
-            if "group" in change:
-                groups[int(place)] = change["group"] or ""
-                choices()["groups"] = groups
-        session.renew("samples")
-
-    frame = pd.DataFrame(
-        {"sample": table.sample_names, "time (h)": pd.Series(times, dtype=float), "group": groups}
-    )
-    st.data_editor(
-        frame.head(_MOST_EDITED),
-        height=330,
-        hide_index=True,
-        disabled=["sample"],
-        key=key,
-        on_change=commit,
-        placeholder="",
-        column_config={
-            "sample": st.column_config.TextColumn(help="As named in your file."),
-            "time (h)": st.column_config.NumberColumn(
-                required=True, help="Replicates share a time."
-            ),
-            "group": st.column_config.TextColumn(help="Each group is analysed on its own."),
-        },
-    )
-    st.caption("Edit any time or group, or paste a column from a spreadsheet.")
-    if any(groups):
-        st.button(
-            "Treat all samples as one group", on_click=choices().update, kwargs={"groups": ["none"]}
-        )
-    elif choices().get("groups") and table.sample_groups:
-        st.button("Use the file's groups", on_click=choices().update, kwargs={"groups": None})
-
-
-def series_table(data: Dataset) -> None:
-    if len(data.ids) > _MOST_EDITED or len(data.ids) < 2:
-        return
-    key, groups = session.fresh_key("series"), list(data.series_groups or [""] * len(data.ids))
-
-    def commit() -> None:
-        for place, change in st.session_state[key]["edited_rows"].items():
-            groups[int(place)] = change["group"] or ""
-        choices()["series_groups"] = groups
-        session.renew("series")
-
-    with st.expander("Groups of series, for replicate traces"):
-        group = st.column_config.TextColumn(help="Traces with the same group are replicates.")
-        st.data_editor(
-            pd.DataFrame({"series": data.ids, "group": groups}),
-            hide_index=True,
-            disabled=["series"],
-            key=key,
-            on_change=commit,
-            column_config={"group": group},
-        )

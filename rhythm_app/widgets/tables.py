@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from rhythm_core.selection import NameIndex
-from rhythm_core.stats import Array
+from rhythm_core.analysis import Array, selection
 
 from ..state import session
 
@@ -38,9 +37,11 @@ def show(table: pd.DataFrame, meanings: Mapping[str, str]) -> None:
     )
 
 
-def name_index() -> NameIndex:
+def name_index() -> selection.NameIndex:
     project = session.project()
-    return project.remember("names", project.prepared(), lambda: NameIndex(project.prepared()))
+    return project.remember(
+        "names", project.prepared(), lambda: selection.NameIndex(project.prepared())
+    )
 
 
 def selected(name: str, rows: Array) -> list[int]:

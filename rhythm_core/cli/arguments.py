@@ -6,10 +6,12 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from ..design import Period, parse_period
 from ..errors import InputError, listing
 from ..methods import METHODS, lookup
+from ..planning import ALL_STEPS
 from ..preparation.steps import STEPS
 from ..project import Project, Settings
 from ..reading.choices import FIELDS
@@ -43,7 +45,11 @@ def data_flags(command: Command) -> Command:
         "--prepare",
         multiple=True,
         metavar="STEP[:NAME=VALUE,…]",
-        help=f"A preparation step; repeat it in order. Steps: {', '.join(STEPS)}.",
+        help=f"A preparation step; repeat it in order. It replaces the plan's steps, and 'none' "
+        f"leaves the values alone. Steps: {', '.join(STEPS)}.",
+    )(command)
+    command = click.option(
+        "--without", multiple=True, metavar="NAME", help="Leave out one of the plan's decisions."
     )(command)
     return click.argument("file")(command)
 
@@ -117,7 +123,13 @@ def project_of(file: str, flags: dict[str, Any], **settings: Any) -> Project:
         if (value := flags[name])
     }
     steps = [{"step": name, **options} for name, options in map(with_options, flags["prepare"])]
+    without = list(flags["without"])
+    if steps:
+        without.append(ALL_STEPS)
+    if click.get_current_context().get_parameter_source("period") != ParameterSource.DEFAULT:
+        without.append("period")
+    steps = [step for step in steps if step != {"step": "none"}]
     source = load(sys.stdin.buffer if file == "-" else file)
-    project = Project(source, Settings(choices, steps, **settings))
+    project = Project(source, Settings(choices, steps, without=without, **settings))
     project.sample_sheet = load(flags["samples"]) if flags["samples"] else None
     return project

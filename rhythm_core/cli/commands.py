@@ -1,6 +1,5 @@
-"""analyze, inspect, compare, compare-periods, replay and methods."""
+"""The subcommands."""
 
-import os
 from pathlib import Path
 from typing import Any
 
@@ -9,16 +8,21 @@ import pandas as pd
 from rich.console import Console
 from rich.progress import Progress
 
-from .. import advice, selection
+from ..analysis import advice, selection
 from ..comparison.rhythms import compare as compare_groups
 from ..errors import InputError, Question
-from ..export import project_file, provenance, tables
+from ..export import html_report, project_file, provenance, tables
+from ..export.replay import likely_cause
 from ..export.replay import replay as replay_project
+from ..export.saved import load_file
 from ..methods import METHODS, lookup
 from ..preparation.steps import STEPS, describe_step
-from ..project import Project
+from ..project import decisions
+from ..project.project import Project
 from ..reading import summary
+from ..simulation.examples import EXAMPLES, example
 from . import arguments
+from .output import check_targets, emit, say, write
 
 
 class Commands(click.Group):
@@ -28,46 +32,18 @@ class Commands(click.Group):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            _say(f"Error: {error}")
+            say(f"Error: {error}")
             ctx.exit(2)
-
-
-def _say(text: str) -> None:
-    click.echo(text, err=True)
-
-
-def _check_targets(inputs: list[str | None], *targets: str | None) -> None:
-    """Fail before the work, and never write over an input."""
-    taken = {os.path.realpath(path) for path in inputs if path}
-    for target in filter(None, targets):
-        if os.path.realpath(target) in taken:
-            raise InputError(f"'{target}' is already an input or an output. Choose another name.")
-        if not Path(target).parent.is_dir() or Path(target).is_dir():
-            raise InputError(f"Cannot write '{target}': name a file in a folder that exists.")
-        taken.add(os.path.realpath(target))
-
-
-def _write(path: str, content: bytes) -> None:
-    try:
-        Path(path).write_bytes(content)
-    except OSError as error:
-        raise InputError(f"Cannot write '{path}': {error.strerror}.") from None
-
-
-def _emit(table: pd.DataFrame, out: str | None, sheets: dict[str, pd.DataFrame]) -> None:
-    if out is None:
-        click.echo(tables.to_csv(table), nl=False)
-    else:
-        _write(
-            out, tables.to_excel(sheets) if out.lower().endswith(".xlsx") else tables.to_csv(table)
-        )
 
 
 def _introduce(project: Project) -> None:
     data = project.data()
-    _say(f"Read {summary.sentence(project.reading(), data)}")
+    say(f"Read {summary.sentence(project.reading(), data)}")
+    for name, reason in decisions.in_force(project).items():
+        undo = f" (Undo: --without {name})" if name in decisions.undoable(project) else ""
+        say(f"Plan: {reason}{undo}")
     for warning in [*summary.cautions(project.reading()), *project.doubts(), *project.warnings()]:
-        _say(f"Warning: {warning}")
+        say(f"Warning: {warning}")
 
 
 def _run(project: Project) -> None:
@@ -79,11 +55,11 @@ def _run(project: Project) -> None:
     for name, options in settings.methods.items():
         method = lookup(name)
         if (seconds := advice.seconds(data, method, project.period, options)) > 10:
-            _say(f"{method.title} will take {advice.duration(seconds)}.")
+            say(f"{method.title} will take {advice.duration(seconds)}.")
         with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
             task = bar.add_task(method.title, total=1)
             result = project.run(name, lambda share: bar.update(task, completed=share))  # noqa: B023
-        _say(selection.counts(result, settings.fdr).dropna(axis=1).round(2).to_string(index=False))
+        say(selection.counts(result, settings.fdr).dropna(axis=1).round(2).to_string(index=False))
 
 
 @click.command()
@@ -112,34 +88,25 @@ def analyze(
     saved: str | None,
     **flags: Any,
 ) -> None:
-    """Test FILE for rhythms. Without --method, the recommended one runs."""
-    _check_targets([file, flags["samples"]], out, report, saved)
+    """Test FILE for rhythms. Without --method, the recommended plan runs, preparation included."""
+    check_targets([file, flags["samples"]], out, report, saved)
     chosen = arguments.methods_of(methods)
     project = arguments.project_of(
         file, flags, period=arguments.period_of(period), seed=seed, fdr=fdr, methods=chosen
     )
-    _introduce(project)
     if not chosen:
-        advised = advice.recommend(project.prepared(), project.period)
-        project.settings.methods = advised.methods
-        if (
-            click.get_current_context().get_parameter_source("period")
-            == click.core.ParameterSource.DEFAULT
-        ):
-            project.settings.period = advised.period
-        _say(f"Running {', '.join(advised.methods)}. {advised.reason}")
+        decisions.adopt(project)
+    _introduce(project)
     _run(project)
-    _emit(
+    emit(
         tables.results_table(project.results.values()),
         out,
         tables.all_tables(project) if out else {},
     )
     if report:
-        from ..export.report import report as build  # Matplotlib is slow to import
-
-        _write(report, build(project))
+        write(report, html_report(project))
     if saved:
-        _write(saved, project_file.save(project))
+        write(saved, project_file.save(project))
 
 
 @click.command()
@@ -159,12 +126,13 @@ def inspect(file: str, period: str, **flags: Any) -> None:
     lines += [f"Prepared: {describe_step(step)}." for step in data.steps]
     lines += [f"Warning: {warning}" for warning in [*project.doubts(), *project.warnings()]]
     corner = pd.DataFrame(data.values[:5, :6], data.ids[:5], [f"{t:.5g} h" for t in data.times[:6]])
-    advised = advice.recommend(data, project.period)
+    plan = decisions.plan(project)
     lines += [
         "",
         corner.to_string(),
         "",
-        f"Recommended: {', '.join(advised.methods)}. {advised.reason}",
+        f"Recommended: {', '.join(plan.methods)}.",
+        *plan.reasons.values(),
     ]
     lines += [
         f"{method.name} cannot run: {why}."
@@ -196,15 +164,15 @@ def compare(
     **flags: Any,
 ) -> None:
     """Test each series for a change of rhythm from sample group A to B (by default, all pairs)."""
-    _check_targets([file, flags["samples"]], out)
+    check_targets([file, flags["samples"]], out)
     project = arguments.project_of(
         file, flags, period=arguments.period_of(period), seed=seed, fdr=fdr
     )
     _introduce(project)
     found = compare_groups(project.prepared(), a, b, project.settings.period, seed, fdr=fdr)
-    _say(found.table.value_counts(["group_a", "group_b", "verdict"], sort=False).to_string())
-    table = tables.annotated(found.table, found.data)
-    _emit(table, out, {"comparison": table, "settings": provenance.settings_table(project)})
+    say(found.table.value_counts(["group_a", "group_b", "verdict"], sort=False).to_string())
+    table = tables.annotated(found)
+    emit(table, out, {"comparison": table, "settings": provenance.settings_table(project)})
 
 
 @click.command("compare-periods")
@@ -239,7 +207,7 @@ def compare_periods(
     **flags: Any,
 ) -> None:
     """Test groups of traces A and B (by default, all pairs) for different periods and phases."""
-    _check_targets([file, flags["samples"]], out)
+    check_targets([file, flags["samples"]], out)
     chosen = arguments.methods_of([method])
     asked = {"method": next(iter(chosen)), "a": a, "b": b, "test": test}
     project = arguments.project_of(
@@ -248,28 +216,26 @@ def compare_periods(
         period=arguments.period_of(period),
         seed=seed,
         methods=chosen,
-        period_test=asked,
+        analyses={"period tests": asked},
     )
     _introduce(project)
     _run(project)
     sheets = tables.all_tables(project)
-    _emit(sheets["period tests"], out, sheets)
+    emit(sheets["period tests"], out, sheets)
 
 
 @click.command()
 @click.argument("file")
 def replay(file: str) -> None:
     """Recompute a project FILE. Exits with 0 if the results agree with the saved ones, else 1."""
-    try:
-        saved = project_file.load(Path(file).read_bytes())
-    except OSError as error:
-        raise InputError(f"Cannot open '{file}': {error.strerror}.") from None
-    agree = True
+    saved, agree = load_file(file), True
     for name, differences in replay_project(saved):
         click.echo(
             f"{name}: "
             + (f"results differ: {'; '.join(differences)}" if differences else "results agree")
         )
+        if differences and (cause := likely_cause(saved.results[name])):
+            click.echo(cause)
         agree &= not differences
     click.get_current_context().exit(0 if agree else 1)
 
@@ -285,4 +251,21 @@ def methods() -> None:
             click.echo(f"    {option.name}: {option.accepts} (default: {option.default})")
 
 
-COMMANDS = (analyze, inspect, compare, compare_periods, replay, methods)
+@click.command()
+@click.argument("folder", default=".", type=click.Path(file_okay=False, path_type=Path))
+def examples(folder: Path) -> None:
+    """Write the simulated example files into FOLDER (by default, this one)."""
+    files = {folder / f"{name}.csv": example(name) for name in EXAMPLES}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        others = [path for path in files if path.exists() and path.read_bytes() != files[path]]
+    except OSError as error:
+        raise InputError(f"Cannot write into '{folder}': {error.strerror}.") from None
+    if others:
+        raise InputError(f"'{others[0]}' exists, and is not the example. Choose another folder.")
+    for (path, content), about in zip(files.items(), EXAMPLES.values(), strict=True):
+        write(str(path), content)
+        say(f"{path}: simulated. {about.about}")
+
+
+COMMANDS = (analyze, inspect, compare, compare_periods, replay, methods, examples)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ..analysis.result import Result
 from ..methods import lookup
-from ..result import Result
 from ..stats import Array
 
 

@@ -14,11 +14,12 @@ def pairs(names: Sequence[str], a: str | None, b: str | None) -> list[tuple[str,
             "A comparison needs at least two groups. Name them on the Times page, or with "
             "groups= or series_groups= when reading."
         )
+    a, b = (name if name is None else str(name) for name in (a, b))
     if a is None:
         return [(x, b) for x in names if x != b] if b else list(itertools.combinations(names, 2))
     if a == b:
         raise InputError(f"Choose two different groups; both are '{a}'.")
-    return [(str(a), str(b))] if b is not None else [(str(a), x) for x in names if x != a]
+    return [(a, b)] if b is not None else [(a, x) for x in names if x != a]
 
 
 def unknown(name: str, names: Sequence[str]) -> InputError:

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from .. import arguments
+from ..analysis.result import Result
 from ..errors import InputError
 from ..methods import lookup
 from ..options import SEED, Option
-from ..result import Result
 from ..stats import TINY, Array, circular, rows
 from ..stats.fdr import holm
 from . import groups
@@ -77,9 +78,30 @@ def compare_periods(
         Welch's test, or the bootstrap tests of Costa et al. (2013, eq. 5.1) without and with
         weights of 1 / relative error. All are two-sided.
     seed : int
+        Fixes the bootstrap's draws.
+
+    Returns
+    -------
+    PeriodComparison
+        With `p`, and a `table` that has a row per pair of groups.
+
+    References
+    ----------
+    Costa MJ et al. (2013) Biostatistics 14:792-806, section 5. Holm S (1979) Scand J Stat 6:65-70.
+
+    Examples
+    --------
+    >>> import rhythm_core as rc
+    >>> result = rc.analyze(rc.read(rc.example("luciferase")), "sr", detrend="cubic")
+    >>> rc.compare_periods(result, "WT", "mutant").p < 0.01
+    True
     """
+    arguments.expect(result, Result, "result", "estimate the periods with analyze() first")
     test, seed = TEST.parse(test), SEED.parse(seed)
-    if lookup(result.method).is_test and isinstance(result.period, float):
+    method = lookup(result.method)
+    if "period" not in method.columns:
+        raise InputError(f"{method.title} gives no period. Estimate periods with SR or FFT-NLLS.")
+    if method.is_test and isinstance(result.period, float):
         raise InputError(
             f"This result tested one period ({result.period:g} h), so it has none to compare. "
             "Estimate periods with SR or FFT-NLLS first."

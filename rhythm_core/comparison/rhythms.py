@@ -1,14 +1,16 @@
 """Did the rhythm change between groups of samples? A direct test for each series."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from ..analysis import screen
-from ..dataset import Dataset, group_columns
+from ..analysis.result import in_blocks
+from ..analysis.run import screen
+from ..dataset import Dataset, group_columns, require_dataset
 from ..design import Design, parse_period
 from ..errors import InputError
 from ..methods.shared import needs
@@ -64,6 +66,10 @@ class Comparison:
     period: float
     fdr: float
 
+    @cached_property
+    def series_of(self) -> Array:
+        return in_blocks(self.table, self.data)[1]
+
 
 def compare(
     data: Dataset,
@@ -91,7 +97,24 @@ def compare(
         Accepted like everywhere else; this test draws nothing at random.
     fdr : float
         The level at which verdicts are given.
+
+    Returns
+    -------
+    Comparison
+        Its `table` has a row per series for each pair; docs/comparing.md explains the columns.
+
+    References
+    ----------
+    Welch BL (1947) Biometrika 34:28-35.
+
+    Examples
+    --------
+    >>> import rhythm_core as rc
+    >>> table = rc.compare(rc.read(rc.example("omics")), "WT", "KO").table
+    >>> int((table["verdict"] == "lost").sum()) > 50
+    True
     """
+    require_dataset(data)
     hours, fdr = parse_period(period), FDR.parse(fdr)
     SEED.parse(seed)
     if not isinstance(hours, float):

@@ -1,1 +1,20 @@
 """Tables, figures, the report, the script and the project file."""
+
+from . import figures, project_file, provenance, tables
+from .figures import chart_file, data_charts, lights
+from .report import report as html_report
+from .tables import annotated, file_name, to_csv
+
+__all__ = [
+    "annotated",
+    "chart_file",
+    "data_charts",
+    "figures",
+    "file_name",
+    "html_report",
+    "lights",
+    "project_file",
+    "provenance",
+    "tables",
+    "to_csv",
+]

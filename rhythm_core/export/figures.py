@@ -4,14 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from .. import selection
+from ..analysis import selection
+from ..analysis.result import Result, analysed, examine, rows_of_group, rows_of_series
 from ..dataset import group_columns
 from ..methods import lookup
 from ..plots import groups, overview, quality, series
 from ..plots.chart import Chart
-from ..plots.printed import to_image, to_pdf
-from ..project import Project
-from ..result import Result, examine, rows_of_series
+from ..project.project import Project
 from .tables import file_name, to_csv, to_zip
 
 MOST_CURVES = 300
@@ -37,7 +36,7 @@ def data_charts(project: Project) -> dict[str, Chart]:
 def result_charts(result: Result, fdr: float) -> dict[str, Chart]:
     charts = {}
     for group in list(group_columns(result.data))[:_MOST_GROUPS]:
-        rows = selection.block(result, group)
+        rows = rows_of_group(result, group)
         for name, chart in overview.overview(
             result, rows, selection.rhythmic(result, rows, fdr)
         ).items():
@@ -48,9 +47,9 @@ def result_charts(result: Result, fdr: float) -> dict[str, Chart]:
 
 def group_charts(project: Project) -> dict[str, Chart]:
     charts, data = dict[str, Chart](), project.prepared()
-    if comparison := project.comparison():
+    if comparison := project.outcome("comparison"):
         charts |= groups.comparison_charts(comparison, np.arange(len(data.ids)))
-    if project.period_comparison() and data.series_groups:
+    if project.outcome("period tests") and data.series_groups:
         names = list(dict.fromkeys(data.series_groups))[:_MOST_GROUPS]
         charts["mean_traces"] = groups.mean_traces(data, names, lights(project))
     return charts
@@ -58,17 +57,15 @@ def group_charts(project: Project) -> dict[str, Chart]:
 
 def curve_chart(result: Result, row: int, shading: series.Lights = None) -> Chart:
     """One series in all its sample groups, titled with the figures of the given row."""
-    rows = rows_of_series(result, row % len(result.data.ids))[:_MOST_GROUPS]
+    rows = rows_of_series(result, row)[:_MOST_GROUPS]
     chart = series.fit_chart(
         [examine(result, r) for r in rows], series.value_label(result.data), shading
     )
-    found = result.table.iloc[row]
-    if not np.isnan(found["period"]):
-        test = lookup(result.method).is_test
-        figure = f"q = {found['q']:.2g}" if test else f"{found['period']:.2f} h"
-        chart.title = (
-            f"{chart.title[:32]} ({found['group'] + ': ' if len(rows) > 1 else ''}{figure})"
-        )
+    found, method = result.table.iloc[row], lookup(result.method)
+    if analysed(result)[row] and (method.is_test or method.estimates_period):
+        figure = f"q = {found['q']:.2g}" if method.is_test else f"{found['period']:.2f} h"
+        group = f"{found['group']}: " if len(rows) > 1 else ""
+        chart.title = f"{chart.title[:32]} ({group}{figure})"
     return chart
 
 
@@ -78,16 +75,24 @@ def top_rows(result: Result, count: int) -> list[int]:
     for row in selection.ranked(result, np.arange(len(result.table))):
         if len(best) == count:
             break
-        best.setdefault(row % len(result.data.ids), int(row))
+        best.setdefault(result.series_of[row], int(row))
     return list(best.values())
 
 
 def curves_pdf(result: Result, rows: Sequence[int], shading: series.Lights = None) -> bytes:
-    return to_pdf([curve_chart(result, row, shading) for row in rows[:MOST_CURVES]])
+    from ..plots import printed  # Matplotlib is slow to import
+
+    return printed.to_pdf([curve_chart(result, row, shading) for row in rows[:MOST_CURVES]])
+
+
+def image(chart: Chart, kind: str, dpi: int = 300) -> bytes:
+    from ..plots import printed  # Matplotlib is slow to import
+
+    return printed.to_image(chart, kind, dpi)
 
 
 def chart_file(chart: Chart, kind: str) -> bytes:
-    return to_csv(chart.table()) if kind == "csv" else to_image(chart, kind)
+    return to_csv(chart.table()) if kind == "csv" else image(chart, kind)
 
 
 def figures_zip(project: Project) -> bytes:

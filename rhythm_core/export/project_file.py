@@ -13,19 +13,20 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from ..analysis.result import Result
 from ..columns import STANDARD
-from ..dataset import Dataset, group_columns, replace
+from ..dataset import Dataset, factors, group_columns, replace
 from ..errors import InputError
 from ..methods import lookup
-from ..options import SEED, resolve
-from ..project import Project, Settings
+from ..options import resolve
+from ..project import VERSION, Project, parse_settings
 from ..reading import limits
 from ..reading.formats.source import DAMAGED_ARCHIVE, Source
-from ..result import Result
+from . import migration
 from .provenance import versions
 from .tables import to_zip
 
-FORMAT, VERSION, SUFFIX = "rhythmlab-project", 1, ".rhythmlab"
+FORMAT, SUFFIX = "rhythmlab-project", ".rhythmlab"
 _LABELS = ("ids", "sample_groups", "series_groups", "sample_names")
 _MOST_BYTES = 2_000_000_000
 
@@ -55,7 +56,10 @@ def _members(project: Project) -> Iterator[tuple[str, bytes]]:
         "software": versions(),
         "files": {role: file.name for role, file in files.items() if file},
         "settings": asdict(project.settings),
-        "results": {name: result.options for name, result in results.items()},
+        "results": {
+            name: {"options": result.options, "release": result.release}
+            for name, result in results.items()
+        },
     }
     yield "project.json", json.dumps(manifest, indent=1).encode()
     yield from ((f"input/{role}", file.content) for role, file in files.items() if file)
@@ -78,8 +82,9 @@ def _dataset_members(folder: str, data: Dataset) -> Iterator[tuple[str, bytes]]:
     }
     yield f"{folder}/values.npy", values.getvalue()
     yield f"{folder}/labels.json", json.dumps(labels).encode()
-    if data.annotations.shape[1]:
-        yield f"{folder}/annotations.parquet", data.annotations.to_parquet(index=False)
+    for name, table in (("samples", factors(data)), ("annotations", data.annotations)):
+        if table.shape[1]:
+            yield f"{folder}/{name}.parquet", table.to_parquet(index=False)
 
 
 def load(content: bytes) -> Project:
@@ -113,54 +118,48 @@ def load(content: bytes) -> Project:
         ) from None
 
 
-def parse_settings(saved: dict[str, Any]) -> Settings:
-    """Raises ValueError or TypeError where the structure is not that of Settings."""
-    settings = Settings(**saved)
-    tables = [settings.choices, settings.methods, settings.view, *settings.steps]
-    tables += [*settings.methods.values(), settings.comparison or {}, settings.period_test or {}]
-    if not all(isinstance(table, dict) for table in tables) or not 0 <= settings.fdr <= 1:
-        raise ValueError("its settings are malformed")
-    if not all(isinstance(step.get("step"), str) for step in settings.steps):
-        raise ValueError("a preparation step has no name")
-    settings.seed = SEED.parse(settings.seed)
-    for name in settings.methods:
-        lookup(name)
-    return settings
-
-
 def _project(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Project:
     files = {
         role: Source(str(name), archive.read(f"input/{role}"))
         for role, name in manifest["files"].items()
     }
-    project = Project(files.get("source"), parse_settings(manifest["settings"]))
+    version = manifest["version"]
+    project = Project(files.get("source"), parse_settings(manifest["settings"], version))
     project.sample_sheet = files.get("sample_sheet")
-    if manifest["results"] or "data/values.npy" in archive.namelist():
-        project.data(saved=_dataset(archive, "data"))
-    if manifest["results"] and project.settings.steps:
-        project.prepared(saved=_dataset(archive, "prepared"))
-    for name, options in manifest["results"].items():
-        data, method = project.prepared(), lookup(name)
-        if name not in project.settings.methods:
-            raise ValueError(f"{name} has results but no settings")
-        table = _parquet(archive, f"results/{name}.parquet")
-        if len(table) != len(data.ids) * len(group_columns(data)) or set(STANDARD) - set(table):
-            raise ValueError(f"the results of {name} do not fit the data")
-        options = resolve(method.options, options, method.title)
-        project.results[name] = Result(
-            table, data, name, project.period, project.settings.seed, options
+    results = migration.results_of_version_1(manifest) if version == 1 else manifest["results"]
+    if results or "data/values.npy" in archive.namelist():
+        data = _dataset(archive, "data")
+        project.data(saved=migration.with_factors_read(data, project) if version == 1 else data)
+    if results and project.settings.steps:
+        data = _dataset(archive, "prepared")
+        project.prepared(
+            saved=migration.with_factors_prepared(data, project) if version == 1 else data
         )
+    for name, saved in results.items():
+        project.results[name] = _result(archive, project, name, saved)
     return project
+
+
+def _result(archive: zipfile.ZipFile, project: Project, name: str, saved: dict[str, Any]) -> Result:
+    data, method, settings = project.prepared(), lookup(name), project.settings
+    if name not in settings.methods:
+        raise ValueError(f"{name} has results but no settings")
+    table = _parquet(archive, f"results/{name}.parquet")
+    if len(table) != len(data.ids) * len(group_columns(data)) or set(STANDARD) - set(table):
+        raise ValueError(f"the results of {name} do not fit the data")
+    options = resolve(method.options, saved["options"], method.title)
+    return Result(table, data, name, project.period, settings.seed, options, str(saved["release"]))
 
 
 def _dataset(archive: zipfile.ZipFile, folder: str) -> Dataset:
     labels = json.loads(archive.read(f"{folder}/labels.json"))
     values = np.load(io.BytesIO(archive.read(f"{folder}/values.npy")), allow_pickle=False)
-    notes = f"{folder}/annotations.parquet"
-    annotations = _parquet(archive, notes) if notes in archive.namelist() else None
-    data = Dataset(
-        values, labels["times"], annotations=annotations, **{n: labels[n] for n in _LABELS}
-    )
+    tables = {
+        name: _parquet(archive, member)
+        for name in ("samples", "annotations")
+        if (member := f"{folder}/{name}.parquet") in archive.namelist()
+    }
+    data = Dataset(values, labels["times"], **tables, **{name: labels[name] for name in _LABELS})
     return replace(data, steps=labels["steps"])
 
 

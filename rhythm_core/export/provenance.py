@@ -1,20 +1,22 @@
 """What was done, as a table of settings, a Methods paragraph and a script."""
 
 import platform
-import re
 from dataclasses import asdict
 from importlib import metadata
 
 import pandas as pd
 
+from ..analysis.result import Result, analysed
+from ..citations import BENJAMINI_HOCHBERG, Citation
 from ..design import describe_period
 from ..methods import lookup
 from ..options import describe
 from ..preparation.steps import describe_step
-from ..project import Project
+from ..project import decisions
+from ..project.analyses import KINDS
+from ..project.project import Project
 from ..reading.choices import parse_choices
 from ..reading.summary import design_phrase
-from ..result import Result
 from ..version import __version__
 
 
@@ -47,17 +49,19 @@ def settings_table(project: Project) -> pd.DataFrame:
 
 def _method_text(result: Result, fdr: float) -> str:
     method, table = lookup(result.method), result.table
-    cited = re.findall(r"(?:^|\. |by )([^.()]+(?:et al\.)?) \((\d{4})\)", method.citation)
-    authors = "; ".join(f"{names.rpartition('by ')[2]} {year}" for names, year in cited)
+    authors = "; ".join(citation.short for citation in method.citations)
     options = f"; {describe(result.options)}" if describe(result.options) else ""
     text = (
         f"{method.title} ({authors}{options}) was run for {describe_period(result.period)}. "
         f"{method.procedure}"
     )
-    analysed = int(table["period"].notna().sum())
-    skipped = f" ({len(table) - analysed:,} could not be analysed)" if analysed < len(table) else ""
+    done = int(analysed(result).sum())
+    skipped = f" ({len(table) - done:,} could not be analysed)" if done < len(table) else ""
+    if result.release != __version__:
+        text += f" These results were computed by RhythmLab {result.release}."
     if not method.is_test:
-        return f"{text} Periods were estimated for {analysed:,} series{skipped}."
+        what = "Periods were estimated for" if method.estimates_period else "It described"
+        return f"{text} {what} {done:,} series{skipped}."
     return (
         f"{text} The p-values of {table['p'].count():,} "
         f"test{'' if table['p'].count() == 1 else 's'}{skipped} were adjusted within each "
@@ -77,31 +81,19 @@ def methods_paragraph(project: Project) -> str:
         )
     else:
         parts.append("No filter or transformation was applied.")
+    parts += decisions.undoable(project).values()
     parts += [_method_text(result, settings.fdr) for result in project.current().values()]
-    if comparison := project.comparison():
-        parts.append(
-            f"Groups were compared by a Wald test of the cosine and sine coefficients at "
-            f"{comparison.period:g} h, with a separate variance for each group, and "
-            f"{comparison.table['p'].count():,} p-values were adjusted by Benjamini-Hochberg."
-        )
-    if tests := project.period_comparison():
-        parts.append(
-            f"Mean periods were compared by the two-sided test {tests.test.upper()} of "
-            "Costa et al. "
-            "(2013), with Holm's correction over pairs of groups."
-        )
+    parts += [KINDS[name].procedure(found) for name, found in project.outcomes().items()]
     software = ", ".join(f"{name} {number}" for name, number in versions().items())
     return " ".join([*parts, f"The analysis used {software}, with random seed {settings.seed}."])
 
 
-def citations(project: Project) -> list[str]:
-    names = [*project.current(), *(["sr"] if project.period_comparison() else [])]
-    found = [lookup(name).citation for name in names]
-    if project.comparison() or any(lookup(name).is_test for name in names):
-        found.append(
-            "Benjamini Y, Hochberg Y (1995) Controlling the false discovery rate. "
-            "J R Stat Soc B 57:289-300."
-        )
+def citations(project: Project) -> list[Citation]:
+    methods = [lookup(name) for name in project.current()]
+    found = [citation for method in methods for citation in method.citations]
+    found += [citation for name in project.outcomes() for citation in KINDS[name].citations]
+    if any(method.is_test for method in methods):
+        found.append(BENJAMINI_HOCHBERG)
     return list(dict.fromkeys(found))
 
 
@@ -131,17 +123,11 @@ def script(project: Project) -> str:
             f"{name} = {call('analyze', 'data', repr(name), *settings, **result.options)}",
         ]
         lines.append(f'{name}.table.to_csv("{name}_results.csv", index=False)')
-    if comparison := project.comparison():
-        asked = {key: (project.settings.comparison or {})[key] for key in ("a", "b", "period")}
-        lines += ["", f"comparison = {call('compare', 'data', **asked, fdr=comparison.fdr)}"]
-        lines.append('comparison.table.to_csv("comparison.csv", index=False)')
-    if project.period_comparison():
-        test = project.settings.period_test or {}
-        asked = {key: test.get(key) for key in ("a", "b", "test")}
-        lines += [
-            "",
-            "tests = "
-            f"{call('compare_periods', test['method'], **asked, seed=project.settings.seed)}",
-        ]
-        lines.append('tests.table.to_csv("period_tests.csv", index=False)')
+    for name in project.outcomes():
+        kind, variable = KINDS[name], name.replace(" ", "_")
+        asked = kind.call(project, project.settings.analyses[name])
+        assert asked is not None
+        first = asked.method or "data"
+        lines += ["", f"{variable} = {call(kind.function.__name__, first, **asked.keywords)}"]
+        lines.append(f'{variable}.table.to_csv("{variable}.csv", index=False)')
     return "\n".join(lines) + "\n"

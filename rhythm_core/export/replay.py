@@ -1,12 +1,16 @@
 """Recompute a saved project from its input file, and see whether the results still hold."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
+from ..analysis.result import Result
 from ..errors import InputError
-from ..project import Project
+from ..methods import lookup
+from ..project.project import Project
+from ..version import __version__
 
 
 def differences(saved: pd.DataFrame, fresh: pd.DataFrame) -> list[str]:
@@ -36,4 +40,26 @@ def replay(saved: Project) -> Iterator[tuple[str, list[str]]]:
     fresh = Project(saved.source, saved.settings)
     fresh.sample_sheet = saved.sample_sheet
     for name, result in saved.results.items():
-        yield name, differences(result.table, fresh.run(name).table)
+        try:
+            yield name, differences(result.table, fresh.run(name).table)
+        except InputError as error:
+            yield name, [f"it no longer runs ({error})"]
+
+
+def likely_cause(result: Result) -> str | None:
+    """Why a saved result may differ from a fresh one, if another release computed it."""
+    if result.release == __version__:
+        return None
+    corrected = [
+        f" Since {release}: {what}"
+        for release, what in lookup(result.method).corrections.items()
+        if _numbers(release) > _numbers(result.release)
+    ]
+    return (
+        f"The release differs, which is the likely cause: RhythmLab {result.release} computed the "
+        f"saved results, and this is {__version__}." + "".join(corrected)
+    )
+
+
+def _numbers(release: str) -> list[int]:
+    return [int(part) for part in re.findall(r"\d{1,9}", release)]

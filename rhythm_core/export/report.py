@@ -3,16 +3,19 @@
 import base64
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import jinja2
 import pandas as pd
 
-from .. import selection
-from ..columns import MEANINGS
-from ..methods import lookup
+from ..analysis import selection
+from ..analysis.result import Result
+from ..columns import STANDARD
+from ..methods import column_meanings, lookup
 from ..plots.chart import Chart
-from ..plots.printed import to_image
-from ..project import Project
+from ..project import decisions
+from ..project.analyses import KINDS
+from ..project.project import Project
 from ..reading.summary import design_phrase
 from . import figures, provenance
 
@@ -32,7 +35,8 @@ _TOP = [
 
 def _images(charts: Iterable[Chart]) -> list[tuple[str, str]]:
     return [
-        (chart.title, base64.b64encode(to_image(chart, "svg", 150)).decode()) for chart in charts
+        (chart.title, base64.b64encode(figures.image(chart, "svg", 150)).decode())
+        for chart in charts
     ]
 
 
@@ -46,9 +50,15 @@ def _filled(table: pd.DataFrame) -> pd.DataFrame:
     return table.loc[:, (table.map(_cell) != "").any()]
 
 
+def _top_columns(result: Result) -> list[str]:
+    """The main standard columns, and all of the method's own."""
+    declared = lookup(result.method).columns
+    return _TOP + [name for name in declared if name not in STANDARD and name in result.table]
+
+
 def report(project: Project) -> bytes:
     data, fdr = project.prepared(), project.settings.fdr
-    sections = []
+    sections: list[dict[str, Any]] = []
     for result in project.current().values():
         top = figures.top_rows(result, 20)
         curves = [figures.curve_chart(result, row, figures.lights(project)) for row in top[:4]]
@@ -57,22 +67,17 @@ def report(project: Project) -> bytes:
                 "method": lookup(result.method),
                 "counts": _filled(selection.counts(result, fdr)),
                 "figures": _images(figures.result_charts(result, fdr).values()),
-                "top": _filled(result.table.iloc[top][_TOP]),
+                "top": _filled(result.table.iloc[top][_top_columns(result)]),
                 "curves": _images(curves),
             }
         )
-    comparisons = []
-    if comparison := project.comparison():
-        table = comparison.table
-        comparisons.append(
-            table[table["verdict"] != ""]
-            .value_counts(["group_a", "group_b", "verdict"])
-            .reset_index()
-        )
-        shown = ["id", "verdict", "p", "q", "amplitude_a", "amplitude_b", "phase_a", "phase_b"]
-        comparisons.append(table.nsmallest(20, "p")[shown])
-    if tests := project.period_comparison():
-        comparisons.append(tests.table.drop(columns=["statistic", "phase_p"]))
+    comparisons = [
+        table
+        for name, found in project.outcomes().items()
+        for table in KINDS[name].highlights(found)
+    ]
+    meanings = column_meanings(*map(lookup, project.current()))
+    shown = dict.fromkeys(name for section in sections for name in section["top"])
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters["cell"] = _cell
     template = environment.from_string(Path(__file__).with_name("report.html").read_text("utf-8"))
@@ -80,6 +85,7 @@ def report(project: Project) -> bytes:
         name=project.source.name if project.source else "",
         design=f"{len(data.ids):,} series with {design_phrase(data)}.",
         missing=f"{pd.isna(data.values).mean():.1%}",
+        decisions=list(decisions.in_force(project).values()),
         warnings=project.warnings(),
         data_figures=_images(figures.data_charts(project).values()),
         sections=sections,
@@ -88,5 +94,5 @@ def report(project: Project) -> bytes:
         methods=provenance.methods_paragraph(project),
         citations=provenance.citations(project),
         settings=provenance.settings_table(project),
-        meanings={name: MEANINGS[name] for name in _TOP[2:]},
+        meanings={name: meanings[name] for name in shown if name not in ("id", "group")},
     ).encode()

@@ -9,32 +9,29 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
-from .. import selection
-from ..columns import MEANINGS
-from ..comparison import periods, rhythms
-from ..dataset import Dataset, group_columns
+from ..analysis import selection
+from ..analysis.result import Result, SeriesTable, rows_of_group
+from ..dataset import group_columns
 from ..errors import InputError
-from ..methods import lookup
-from ..project import Project
-from ..result import Result
+from ..methods import column_meanings, lookup
+from ..project.analyses import KINDS
+from ..project.project import Project
 from .provenance import settings_table
 
 _EXCEL_ROWS = 1_048_575
 _FORMULA = r"[=@\t\r]|[-+](?!\d*\.?\d+$)."
 
 
-def annotated(table: pd.DataFrame, data: Dataset) -> pd.DataFrame:
-    """A table in blocks of one row per series, with the file's annotation columns beside it."""
-    notes = data.annotations.rename(
-        columns=lambda n: f"{n} (input)" if n in table or n in MEANINGS else n
-    )
-    repeated = notes.iloc[np.arange(len(table)) % len(notes)].reset_index(drop=True)
-    return pd.concat([table, repeated], axis=1)
+def annotated(found: SeriesTable) -> pd.DataFrame:
+    """The table with each row's annotation columns beside it."""
+    taken = {*found.table, *column_meanings()}
+    notes = found.data.annotations.rename(columns=lambda n: f"{n} (input)" if n in taken else n)
+    return pd.concat([found.table, notes.iloc[found.series_of].reset_index(drop=True)], axis=1)
 
 
 def results_table(results: Iterable[Result]) -> pd.DataFrame:
-    table = pd.concat([annotated(r.table, r.data) for r in results], ignore_index=True)
-    return table[sorted(table, key=lambda name: name not in MEANINGS)]
+    table, known = pd.concat(map(annotated, results), ignore_index=True), column_meanings()
+    return table[sorted(table, key=lambda name: name not in known)]
 
 
 def to_csv(table: pd.DataFrame) -> bytes:
@@ -54,21 +51,18 @@ def to_csv(table: pd.DataFrame) -> bytes:
 def dictionary(project: Project) -> pd.DataFrame:
     results = project.current().values()
     used = {name for result in results for name in result.table}
-    lines = [("results", name, meaning) for name, meaning in MEANINGS.items() if name in used]
+    meanings = column_meanings(*(lookup(result.method) for result in results))
+    lines = [("results", name, meaning) for name, meaning in meanings.items() if name in used]
     lines += [(f"results: {r.method}", "statistic", lookup(r.method).statistic) for r in results]
-    if project.comparison():
-        lines += [("comparison", *item) for item in rhythms.MEANINGS.items()]
-    if project.period_comparison():
-        lines += [("period tests", *item) for item in periods.MEANINGS.items()]
+    lines += [(name, *item) for name in project.outcomes() for item in KINDS[name].meanings.items()]
     return pd.DataFrame(lines, columns=["table", "column", "meaning"])
 
 
 def all_tables(project: Project) -> dict[str, pd.DataFrame]:
-    tables = {name: annotated(r.table, r.data) for name, r in project.current().items()}
-    if comparison := project.comparison():
-        tables["comparison"] = annotated(comparison.table, comparison.data)
-    if tests := project.period_comparison():
-        tables["period tests"] = tests.table
+    tables = {
+        name: annotated(found) if hasattr(found, "series_of") else found.table
+        for name, found in (project.current() | project.outcomes()).items()
+    }
     return tables | {"columns": dictionary(project), "settings": settings_table(project)}
 
 
@@ -129,10 +123,10 @@ def id_lists(results: Sequence[Result], fdr: float, bins: int = 6) -> bytes:
         cycle = result.period if isinstance(result.period, float) else 24
         unit = "h" if isinstance(result.period, float) else "_circadian_h"
         for group in group_columns(result.data):
-            rows = selection.block(result, group)
+            rows = rows_of_group(result, group)
             called = selection.rhythmic(result, selection.ranked(result, rows), fdr)
             lists = {"background": rows[table["p"].notna().to_numpy()[rows]], "rhythmic": called}
-            for k in range(bins):
+            for k in range(bins if "acrophase" in lookup(result.method).columns else 0):
                 name = f"peak_{k * cycle / bins:.3g}_to_{(k + 1) * cycle / bins:.3g}{unit}"
                 lists[name] = called[sector[called] == k]
             for name, members in lists.items():

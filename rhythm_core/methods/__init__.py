@@ -1,5 +1,6 @@
 """The registry of methods. A new method is one file here and one line below."""
 
+from ..columns import SERIES_GROUP, STANDARD
 from ..errors import InputError, listing
 from .anova import ANOVA
 from .autocorrelation import AUTOCORRELATION
@@ -43,6 +44,14 @@ METHODS = {
 
 
 def lookup(name: str) -> Method:
-    if str(name).lower() not in METHODS:
+    if not isinstance(name, str) or name.lower() not in METHODS:
         raise InputError(f"There is no method {name!r}. Choose from {listing(METHODS, 99)}.")
     return METHODS[name.lower()]
+
+
+def column_meanings(*methods: Method) -> dict[str, str]:
+    """The columns that tables of these methods can have, in order; by default, of any method."""
+    meanings = STANDARD | SERIES_GROUP
+    for method in methods or METHODS.values():
+        meanings |= method.columns
+    return meanings

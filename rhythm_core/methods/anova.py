@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..columns import TESTED_RHYTHM
 from ..stats import Array, harmonic, rows
 from . import cosinor, ejtk
 from .shared import cosines
@@ -47,7 +48,9 @@ ANOVA = Method(
     "replicates or repeated cycles.",
     procedure="Times of the cycle (with a range of periods, time points) were compared by one-way "
     "analysis of variance. Phase and amplitude are those of a least-squares cosine.",
-    citation="ANOVA as applied by " + ejtk.EJTK.citation,
+    citations=(ejtk.CITATION,),
+    columns=TESTED_RHYTHM,
+    views=("curve", "spectrum"),
     statistic="F",
     run=_run,
     detail=cosines.cosine_detail,

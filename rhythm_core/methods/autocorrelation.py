@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..columns import TESTED_RHYTHM
 from ..stats import Array, rows
 from . import pt
 from .shared import cosines, needs
@@ -47,7 +48,9 @@ AUTOCORRELATION = Method(
     use="Asks whether one cycle repeats the last, whatever its shape. Less sensitive than the "
     "others, and fooled by trends.",
     procedure="The autocorrelation at a lag of one period was tested by permutation.",
-    citation=pt.CITATION,
+    citations=(pt.CITATION,),
+    columns=TESTED_RHYTHM,
+    views=("curve", "spectrum"),
     statistic="autocorrelation at a lag of one period",
     run=_run,
     detail=cosines.cosine_detail,

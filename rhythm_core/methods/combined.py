@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..citations import SMYTH, Citation
 from ..stats import Array, harmonic, rows, shrinkage
 from ..stats.fdr import cauchy_combination
 from . import cosinor, ejtk
@@ -60,9 +61,13 @@ COMBINED = Method(
     procedure="The p-values of eJTK and of one- and two-harmonic regressions, whose residual "
     "variances were shrunk towards a mean-variance trend across series, were joined by the Cauchy "
     "combination test. Phase, asymmetry and amplitude are eJTK's.",
-    citation="Liu Y, Xie J (2020) Cauchy combination test. J Am Stat Assoc 115:393-402. "
-    "Smyth GK (2004) Linear models and empirical Bayes methods for assessing differential "
-    "expression in microarray experiments. Stat Appl Genet Mol Biol 3:3. " + ejtk.EJTK.citation,
+    citations=(
+        Citation("Liu Y, Xie J", 2020, "Cauchy combination test", "J Am Stat Assoc 115:393-402"),
+        SMYTH,
+        ejtk.CITATION,
+    ),
+    columns=ejtk.EJTK.columns,
+    views=("curve", "spectrum", "scores"),
     statistic="Kendall's tau-b of the eJTK part",
     run=_run,
     detail=ejtk.EJTK.detail,

@@ -5,13 +5,16 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
+from ..citations import Citation
+from ..columns import ACROPHASE_LIMITS, TESTED_RHYTHM, standard
 from ..design import Design
 from ..options import Option
 from ..stats import Array, harmonic, rows
 from ..stats.autoregression import Whitener
 from ..stats.linear import LinearFit, fit_each
 from .shared import cosines
-from .shared.base import Columns, Detail, Job, Method, Row
+from .shared.base import Columns, Job, Method
+from .shared.detail import Detail, Row
 
 
 def _model(job: Job) -> tuple[int, int]:
@@ -194,7 +197,18 @@ COSINOR = Method(
     "is the honest rhythmicity test for dense traces.",
     procedure="Harmonics were fitted by least squares (generalised least squares for AR(1) "
     "noise) and tested by an F test, with Davies' correction for any search over periods.",
-    citation="Cornelissen G (2014) Cosinor-based rhythmometry. Theor Biol Med Model 11:16.",
+    citations=(
+        Citation("Cornelissen G", 2014, "Cosinor-based rhythmometry", "Theor Biol Med Model 11:16"),
+    ),
+    columns=TESTED_RHYTHM
+    | standard("asymmetry")
+    | {
+        "amplitude_low": "The lower 95% limit of the first harmonic's amplitude.",
+        "amplitude_high": "The upper 95% limit of the first harmonic's amplitude.",
+        **ACROPHASE_LIMITS,
+        "autocorrelation": "How much the noise resembles that of the reading before, from 0 to 1.",
+    },
+    views=("curve", "spectrum"),
     statistic="F",
     run=_run,
     detail=_detail,

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from ..citations import Citation
+from ..columns import TESTED_RHYTHM, standard
 from ..design import period_grid
 from ..errors import InputError
 from ..options import Option
@@ -62,6 +64,14 @@ def work(job: Job) -> float:
     return float(np.mean(np.square(sizes)) / 4 * len(periods))
 
 
+CITATION = Citation(
+    "Hutchison AL et al.",
+    2015,
+    "Improved statistical methods enable greater sensitivity in rhythm detection for "
+    "genome-wide data",
+    "PLoS Comput Biol 11:e1004094",
+)
+
 EJTK = Method(
     name="ejtk",
     title="eJTK",
@@ -70,8 +80,9 @@ EJTK = Method(
     procedure="Each series was compared by Kendall's tau-b with reference waveforms of every "
     "phase and asymmetry, and the best match was tested against the permutation null of the "
     "whole search.",
-    citation="Hutchison AL et al. (2015) Improved statistical methods enable greater sensitivity "
-    "in rhythm detection for genome-wide data. PLoS Comput Biol 11:e1004094.",
+    citations=(CITATION,),
+    columns=TESTED_RHYTHM | standard("asymmetry"),
+    views=("curve", "spectrum", "scores"),
     statistic="Kendall's tau-b",
     run=lambda values, job: search(job).run(values, job),
     detail=lambda y, row, job: search(job).detail(y, row, job),

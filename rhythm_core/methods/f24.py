@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..columns import TESTED_RHYTHM
 from ..stats import Array, harmonic
 from . import ejtk
 from .shared import cosines
@@ -24,7 +25,9 @@ F24 = Method(
     "it is the same test as the Pt-test.",
     procedure="Each series was projected onto the Fourier basis of the period, and the "
     "projection was tested by permutation.",
-    citation="F24 as described by " + ejtk.EJTK.citation,
+    citations=(ejtk.CITATION,),
+    columns=TESTED_RHYTHM,
+    views=("curve", "spectrum"),
     statistic="correlation with the best-phased cosine",
     run=_run,
     detail=cosines.cosine_detail,

@@ -5,11 +5,14 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from ..citations import Citation
+from ..columns import RHYTHM, standard
 from ..design import frequency_grid
 from ..options import Option
 from ..stats import Array, harmonic, nlls, rows
 from .shared import cosines, traces
-from .shared.base import Columns, Detail, Job, Method, Row
+from .shared.base import Columns, Job, Method
+from .shared.detail import Detail, Row
 
 # Cosines closer than this many Fourier frequencies describe one rhythm that fades or drifts.
 # Fitted apart, they would split its period between them.
@@ -87,8 +90,20 @@ FFT_NLLS = Method(
     procedure="Cosines with free periods were added while they improved the least-squares fit, "
     "and the one in range with the smallest relative amplitude error was reported, with a 95% "
     "interval from the noise near its frequency.",
-    citation="Plautz JD et al. (1997) Quantitative analysis of Drosophila period gene "
-    "transcription in living animals. J Biol Rhythms 12:204-217.",
+    citations=(
+        Citation(
+            "Plautz JD et al.",
+            1997,
+            "Quantitative analysis of Drosophila period gene transcription in living animals",
+            "J Biol Rhythms 12:204-217",
+        ),
+    ),
+    columns=RHYTHM
+    | traces.INTERVAL
+    | standard("statistic")
+    | {"rae": "Relative amplitude error: 0 is a perfect cosine, 1 is no rhythm."}
+    | traces.COMPONENTS,
+    views=("curve", "spectrum", "components"),
     statistic="relative amplitude error",
     run=_run,
     detail=_detail,
@@ -106,5 +121,4 @@ FFT_NLLS = Method(
             maximum=25,
         ),
     ),
-    is_test=False,
 )

@@ -8,10 +8,13 @@ the first term of Fisher's sum. A period between the Fourier frequencies is test
 
 import numpy as np
 
+from ..citations import Citation
+from ..columns import TESTED_RHYTHM
 from ..design import fourier_frequencies
 from ..stats import Array, fisher, harmonic, rows
 from .shared import cosines, needs
-from .shared.base import Columns, Detail, Job, Method, Row, Spectrum
+from .shared.base import Columns, Job, Method
+from .shared.detail import Detail, Row, Spectrum
 
 
 def _run(values: Array, job: Job) -> Columns:
@@ -63,8 +66,16 @@ GTEST = Method(
     procedure="The share of the periodogram held by the highest ordinate searched was tested by "
     "Fisher's exact distribution; series with replicates or gaps were tested by least-squares "
     "ordinates, with Bonferroni's correction over the frequencies.",
-    citation="Fisher RA (1929) Tests of significance in harmonic analysis. "
-    "Proc R Soc Lond A 125:54-59.",
+    citations=(
+        Citation(
+            "Fisher RA",
+            1929,
+            "Tests of significance in harmonic analysis",
+            "Proc R Soc Lond A 125:54-59",
+        ),
+    ),
+    columns=TESTED_RHYTHM,
+    views=("curve", "spectrum"),
     statistic="Fisher's g",
     run=_run,
     detail=_detail,

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..citations import Citation
+from ..columns import TESTED_RHYTHM, standard
 from ..stats import TINY, Array, harding, rows
 from ..stats.pairs import PairCounts, Templates, ordering
 from .shared import needs, templates
@@ -66,9 +68,17 @@ JTK = Method(
     use="The classic rank test for symmetric rhythms. Choose it to compare with published lists.",
     procedure="Each series was rank-correlated with cosines of every lag, and the best match was "
     "tested against the permutation null of the whole search.",
-    citation="Hughes ME, Hogenesch JB, Kornacker K (2010) JTK_CYCLE: an efficient nonparametric "
-    "algorithm for detecting rhythmic components in genome-scale data sets. "
-    "J Biol Rhythms 25:372-380.",
+    citations=(
+        Citation(
+            "Hughes ME, Hogenesch JB, Kornacker K",
+            2010,
+            "JTK_CYCLE: an efficient nonparametric algorithm for detecting rhythmic "
+            "components in genome-scale data sets",
+            "J Biol Rhythms 25:372-380",
+        ),
+    ),
+    columns=TESTED_RHYTHM | standard("p_classic"),
+    views=("curve", "spectrum"),
     statistic="standardised Kendall score z",
     run=_run,
     detail=lambda y, row, job: _search(job).detail(y, row, job),

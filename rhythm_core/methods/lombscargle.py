@@ -1,5 +1,7 @@
 """The Lomb-Scargle periodogram, with a floating mean."""
 
+from ..citations import Citation
+from ..columns import TESTED_RHYTHM
 from ..stats import Array, harmonic, rows
 from . import cosinor
 from .shared import cosines
@@ -28,8 +30,16 @@ LOMB_SCARGLE = Method(
     use="Scans a range of periods for a sine-like rhythm, at any sampling times.",
     procedure="The highest peak of the floating-mean Lomb-Scargle periodogram was tested against "
     "its exact null, with Davies' correction for any search over periods.",
-    citation="Scargle JD (1982) Studies in astronomical time series analysis II. "
-    "Astrophys J 263:835-853.",
+    citations=(
+        Citation(
+            "Scargle JD",
+            1982,
+            "Studies in astronomical time series analysis II",
+            "Astrophys J 263:835-853",
+        ),
+    ),
+    columns=TESTED_RHYTHM,
+    views=("curve", "spectrum"),
     statistic="share of variance explained at the peak",
     run=_run,
     detail=cosines.cosine_detail,

@@ -4,10 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from ..citations import Citation
+from ..columns import RHYTHM
 from ..options import Option
 from ..stats import Array, harmonic, nlls, rows
 from .shared import cosines, needs, traces
-from .shared.base import Columns, Detail, Job, Method, Row, Spectrum
+from .shared.base import Columns, Job, Method
+from .shared.detail import Detail, Row, Spectrum
 
 
 def _power(detrended: Array, job: Job, frequencies: Array) -> Array:
@@ -77,9 +80,16 @@ MESA = Method(
     "interval, and is not a rhythmicity test.",
     procedure="After detrending, the period was taken from the peak of the maximum entropy "
     "spectrum of a forward-backward least-squares autoregression.",
-    citation="Dowse HB, Ringo JM (1989) The search for hidden periodicities in biological time "
-    "series revisited. J Theor Biol 139:487-515.",
-    statistic="none",
+    citations=(
+        Citation(
+            "Dowse HB, Ringo JM",
+            1989,
+            "The search for hidden periodicities in biological time series revisited",
+            "J Theor Biol 139:487-515",
+        ),
+    ),
+    columns=RHYTHM,
+    views=("curve", "spectrum"),
     run=_run,
     detail=_detail,
     seconds=lambda job, series: series * 3e-3,
@@ -97,5 +107,4 @@ MESA = Method(
             maximum=500,
         ),
     ),
-    is_test=False,
 )

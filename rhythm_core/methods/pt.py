@@ -4,13 +4,17 @@ The paper smooths the series first and restricts its shuffles. Both make noise l
 neither is done.
 """
 
+from ..citations import Citation
+from ..columns import TESTED_RHYTHM
 from ..stats import Array, harmonic
 from .shared import cosines
 from .shared.base import Columns, Job, Method
 
-CITATION = (
-    "Ptitsyn AA, Zvonic S, Gimble JM (2006) Permutation test for periodicity in short time "
-    "series data. BMC Bioinformatics 7(Suppl 2):S10."
+CITATION = Citation(
+    "Ptitsyn AA, Zvonic S, Gimble JM",
+    2006,
+    "Permutation test for periodicity in short time series data",
+    "BMC Bioinformatics 7(Suppl 2):S10",
 )
 
 
@@ -26,7 +30,9 @@ PT = Method(
     title="Pt-test",
     use="A periodogram test for short series that assumes nothing about the noise's distribution.",
     procedure="The periodogram of each unsmoothed series was tested by permuting its time points.",
-    citation=CITATION,
+    citations=(CITATION,),
+    columns=TESTED_RHYTHM,
+    views=("curve", "spectrum"),
     statistic="periodogram ordinate of the standardised series",
     run=_run,
     detail=cosines.cosine_detail,

@@ -5,12 +5,15 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..citations import Citation
+from ..columns import TESTED_RHYTHM, standard
 from ..design import TimeGrid
 from ..options import Option
 from ..stats import Array
 from ..stats.pairs import Templates
 from .shared import needs, templates
-from .shared.base import Columns, Detail, Job, Method, Row
+from .shared.base import Columns, Job, Method
+from .shared.detail import Detail, Row
 from .shared.rain_classic import RainTables, Test
 from .shared.templates import Bank, Search
 
@@ -113,8 +116,16 @@ RAIN = Method(
     procedure="Rising and falling slopes of every phase and peak shape were scored by umbrella "
     "rank tests, and the best standardised score was tested against the permutation null of the "
     "whole search.",
-    citation="Thaben PF, Westermark PO (2014) Detecting rhythms in time series with RAIN. "
-    "J Biol Rhythms 29:391-400.",
+    citations=(
+        Citation(
+            "Thaben PF, Westermark PO",
+            2014,
+            "Detecting rhythms in time series with RAIN",
+            "J Biol Rhythms 29:391-400",
+        ),
+    ),
+    columns=TESTED_RHYTHM | standard("asymmetry", "p_classic"),
+    views=("curve", "spectrum", "scores"),
     statistic="standardised umbrella score z",
     run=_run,
     detail=_detail,

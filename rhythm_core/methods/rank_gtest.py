@@ -2,9 +2,12 @@
 
 import numpy as np
 
+from ..citations import Citation
+from ..columns import TESTED_RHYTHM
 from ..stats import Array, rank_spectrum, rows
 from .shared import cosines, needs
-from .shared.base import Columns, Detail, Job, Method, Row, Spectrum
+from .shared.base import Columns, Job, Method
+from .shared.detail import Detail, Row, Spectrum
 
 
 def _ordinates(job: Job) -> Array:
@@ -50,8 +53,16 @@ RANK_GTEST = Method(
     use="Fisher's g-test made safe against outliers, for evenly spaced times.",
     procedure="Fisher's g was taken from the spectrum of Spearman autocorrelations of the "
     "time-point means, and tested by permutation.",
-    citation="Ahdesmäki M et al. (2005) Robust detection of periodic time series measured from "
-    "biological systems. BMC Bioinformatics 6:117.",
+    citations=(
+        Citation(
+            "Ahdesmäki M et al.",
+            2005,
+            "Robust detection of periodic time series measured from biological systems",
+            "BMC Bioinformatics 6:117",
+        ),
+    ),
+    columns=TESTED_RHYTHM,
+    views=("curve", "spectrum"),
     statistic="g of the rank spectrum",
     run=_run,
     detail=_detail,

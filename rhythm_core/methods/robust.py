@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from ..citations import Citation
+from ..columns import TESTED_RHYTHM
 from ..design import fourier_frequencies
 from ..options import Option
 from ..stats import Array, harmonic, robust
 from ..stats.permutation import PermutationTest
 from .shared import cosines, needs
-from .shared.base import Columns, Detail, Job, Method, Row, Spectrum
+from .shared.base import Columns, Job, Method
+from .shared.detail import Detail, Row, Spectrum
 
 DOWN_WEIGHTED = 0.5
 _SECONDS_PER_POINT = {"biweight": 1.3e-7, "lts": 2e-6, "mcd": 2e-6}
@@ -67,7 +70,7 @@ def _detail(y: Array, row: Row, job: Job) -> Detail:
         frequencies = frequencies[: max(int(4 * job.design.duration / job.bounds[0]), 12)]
     power = robust.spectrum(standard, job.times, frequencies, estimator)[0] * spread**2
     spectrum = Spectrum("Robust spectrum", 1 / frequencies, power)
-    return Detail(cosines.cosine_curve(row), spectrum, weights=weights[0])
+    return Detail(cosines.cosine_curve(row), spectrum, set_aside=weights[0] < DOWN_WEIGHTED)
 
 
 def _seconds(job: Job, series: int) -> float:
@@ -92,8 +95,18 @@ ROBUST = Method(
     procedure="A cosine was fitted by robust regression at the sampling times, and its score "
     "(the drop in biweight loss, or the squared amplitude; with no period given, Fisher's g of "
     "the robust spectrum) was tested by permuting each series.",
-    citation="Ahdesmäki M et al. (2007) Robust regression for periodicity detection in "
-    "non-uniformly sampled time-course gene expression data. BMC Bioinformatics 8:233.",
+    citations=(
+        Citation(
+            "Ahdesmäki M et al.",
+            2007,
+            "Robust regression for periodicity detection in non-uniformly sampled time-course"
+            " gene expression data",
+            "BMC Bioinformatics 8:233",
+        ),
+    ),
+    columns=TESTED_RHYTHM
+    | {"down_weighted": "The times of the points that the robust fit gave less than half weight."},
+    views=("curve", "spectrum"),
     statistic="share of the biweight loss removed, or squared amplitude; with any period, g "
     "of the robust spectrum",
     run=_run,

@@ -5,11 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from ..citations import Citation
+from ..columns import RHYTHM, standard
 from ..options import Option
 from ..stats import Array, harmonic, nlls
 from ..stats.resampling import Resampler
 from .shared import cosines, needs, traces
-from .shared.base import Columns, Detail, Job, Method, Row, Spectrum
+from .shared.base import Columns, Job, Method
+from .shared.detail import Detail, Row, Spectrum
 
 
 def _resampler(job: Job) -> Resampler:
@@ -114,9 +117,16 @@ SR = Method(
     procedure="After detrending, the tapered periodogram was bootstrapped to estimate the period "
     "and its 95% interval, and cosines at the highest peaks, their number chosen by AIC, were "
     "fitted by least squares.",
-    citation="Costa MJ et al. (2013) Inference on periodicity of circadian time series. "
-    "Biostatistics 14:792-806.",
-    statistic="none",
+    citations=(
+        Citation(
+            "Costa MJ et al.",
+            2013,
+            "Inference on periodicity of circadian time series",
+            "Biostatistics 14:792-806",
+        ),
+    ),
+    columns=RHYTHM | standard("asymmetry") | traces.INTERVAL | traces.COMPONENTS,
+    views=("curve", "spectrum", "components"),
     run=_run,
     detail=_detail,
     seconds=lambda job, series: series * (1.5e-3 + 3e-6 * len(job.times)),
@@ -142,6 +152,5 @@ SR = Method(
             maximum=20_000,
         ),
     ),
-    is_test=False,
     main=True,
 )

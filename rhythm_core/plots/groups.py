@@ -23,7 +23,7 @@ def both_fits(comparison: Comparison, position: int, lights: Lights = None) -> C
         columns = group_columns(data)[name]
         times = data.times[columns]
         chart.layers.append(
-            points(times, data.values[position % len(data.ids), columns], name, colour(k))
+            points(times, data.values[comparison.series_of[position], columns], name, colour(k))
         )
         at = curve_times(times, period)
         wave = np.cos(harmonic.TAU * (at - np.nan_to_num(row[f"phase_{side}"])) / period)
@@ -68,12 +68,12 @@ def comparison_charts(
         peak = np.where(table["verdict"] == "gained", table["phase_b"], table["phase_a"])
         order = at[shown][np.lexsort([peak[shown], table["verdict"].to_numpy(str)[shown]])]
         data, columns = comparison.data, group_columns(comparison.data)
-        values = data.values[order % len(data.ids)]
+        values = data.values[comparison.series_of[order]]
         spread = np.fmax(*(rows.sd(values[:, columns[table[f"group_{s}"].iloc[0]]]) for s in "ab"))
         for side in "ab":
             name = table[f"group_{side}"].iloc[0]
             title = f"{name}: {verdict or 'changed, then gained, then lost'}"
-            charts[f"heatmap_{side}"] = heatmap(data, columns[name], order, title, spread)
+            charts[f"heatmap_{side}"] = heatmap(comparison, columns[name], order, title, spread)
     return charts
 
 

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ..dataset import Dataset, group_columns
+from ..analysis.result import Result, SeriesTable, samples_of
 from ..design import Design
 from ..methods import lookup
-from ..result import Result
 from ..stats import Array, rows
 from .chart import GREY, Chart, Layer, colour, hour_step
 from .series import TIME
@@ -23,13 +22,14 @@ def scatter(x: Array, y: Array, at: Array, ids: Array, name: str, tint: str) -> 
 
 
 def heatmap(
-    data: Dataset, columns: Array, at: Array, title: str, spread: Array | None = None
+    found: SeriesTable, columns: Array, at: Array, title: str, spread: Array | None = None
 ) -> Chart:
     """Z-scores over time of the table rows `at`, top to bottom. Neighbours share a band.
 
     `spread` replaces each row's own standard deviation, so that a flat group looks flat.
     """
-    design, series = Design(data.times[columns]), at % len(data.ids)
+    data = found.data
+    design, series = Design(data.times[columns]), found.series_of[at]
     slot = (
         np.arange(len(design.points)) * min(len(design.points), _MOST_COLUMNS) // len(design.points)
     )
@@ -79,9 +79,8 @@ def _on_cycle(result: Result, at: Array, name: str) -> Array:
 
 def expression_heatmap(result: Result, at: Array) -> Chart:
     """For rows of one sample group."""
-    columns = list(group_columns(result.data).values())[at[0] // len(result.data.ids)]
     order = np.lexsort([_on_cycle(result, at, name) for name in ("phase", "acrophase")])
-    return heatmap(result.data, columns, at[order], "Rhythms sorted by peak time")
+    return heatmap(result, samples_of(result, at[0]), at[order], "Rhythms sorted by peak time")
 
 
 def shape_counts(result: Result, at: Array) -> Chart:

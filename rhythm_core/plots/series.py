@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..dataset import Dataset, distinct_labels, group_columns
-from ..result import SeriesFit
+from ..methods.shared.detail import SeriesFit, View
 from ..stats import Array, rows
 from ..stats.smoothing import savitzky_golay
 from .chart import COLOURS, GREY, Chart, Layer, colour, hour_step, nights
@@ -45,6 +45,7 @@ def points(times: Array, values: Array, name: str, tint: str) -> Layer:
 
 def curve_times(times: Array, period: float) -> Array:
     """At least one whole cycle, so that the peak is always on the page."""
+    period = float(np.ptp(times)) if np.isnan(period) else period
     return np.linspace(
         times.min(),
         max(times.max(), times.min() + period),
@@ -88,12 +89,12 @@ def fit_chart(
             chart.layers.append(
                 Layer("line", at, smoothed, name, colour(k), style="dashed", legend=False)
             )
-        if detail is None:
+        if detail.curve is None:
             continue
         at = curve_times(series.times, series.row["period"])
         fitted = (detail.curve(at) - level) / unit
         chart.layers.append(Layer("line", at, fitted, name, colour(k), legend=False))
-        if detail.weights is not None and (low := detail.weights < 0.5).any():
+        if (low := detail.set_aside) is not None and low.any():
             crossed = Layer(
                 "points", series.times[low], (y[low] - level) / unit, "down-weighted", COLOURS[5]
             )
@@ -105,21 +106,23 @@ def fit_chart(
     return chart
 
 
-def spectrum_chart(shown: Sequence[SeriesFit]) -> Chart:
+def spectrum_chart(shown: Sequence[SeriesFit]) -> Chart | None:
     chart = Chart("Periodogram", "Period (h)", "Power", log_x=True)
     for k, (series, name) in enumerate(zip(shown, _names(shown), strict=True)):
-        if series.detail:
+        if series.detail.spectrum:
             chart.title, periods, power = series.detail.spectrum
             chart.layers.append(Layer("line", periods, power, name, colour(k)))
             if len(periods) < 40:
                 chart.layers.append(Layer("points", periods, power, name, colour(k), legend=False))
     if chart.title.startswith("Lomb"):
         chart.y_label = "Share of variance"
-    return chart
+    return chart if chart.layers else None
 
 
-def score_chart(series: SeriesFit) -> Chart | None:
-    if series.detail is None or (scores := series.detail.score_map) is None:
+def score_chart(shown: Sequence[SeriesFit]) -> Chart | None:
+    """Of the first series."""
+    series = shown[0]
+    if (scores := series.detail.scores) is None:
         return None
     best = [np.array([series.row[name]]) for name in ("phase", "asymmetry")]
     reach = float(np.nanmax(np.abs(scores.scores)))
@@ -136,6 +139,13 @@ def score_chart(series: SeriesFit) -> Chart | None:
         z_range=(-reach, reach),
         x_step=hour_step(series.row["period"]),
     )
+
+
+def view_charts(shown: Sequence[SeriesFit], views: Sequence[View]) -> dict[str, Chart]:
+    """The declared views that are figures of their own, where these series have them."""
+    drawers = {"spectrum": spectrum_chart, "scores": score_chart}
+    charts = {view: drawers[view](shown) for view in views if view in drawers}
+    return {view: chart for view, chart in charts.items() if chart}
 
 
 def suits_actogram(series: SeriesFit) -> bool:

@@ -6,25 +6,15 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from ..dataset import Dataset, group_columns
+from ..dataset import Dataset, group_columns, require_dataset
 from ..design import Design, Period, parse_period
 from ..errors import listing
+from ..notices import Notice
 from ..stats import Array, harmonic, rows
 from .samples import informative_rows, is_counts, outlying_samples
 
-RAW_COUNTS = "raw counts"
 
-
-def misleading(warnings: list[str]) -> list[str]:
-    """Those warnings under which results should not be believed at all."""
-    return [
-        text
-        for text in warnings
-        if "pasted twice" in text or "exact copies" in text or RAW_COUNTS in text
-    ]
-
-
-def check(data: Dataset, period: Period = 24) -> list[str]:
+def check(data: Dataset, period: Period = 24) -> list[Notice]:
     """Warnings about the design and the values; an empty list when none applies.
 
     Parameters
@@ -32,11 +22,25 @@ def check(data: Dataset, period: Period = 24) -> list[str]:
     data : Dataset
     period : float, (float, float) or None
         The period that will be analysed.
+
+    Returns
+    -------
+    list of str
+        Each also has a `kind`, a `severity` ('caution' or 'invalid') and a `cure`: the names of
+        the preparation steps that put it right.
+
+    Examples
+    --------
+    >>> import rhythm_core as rc
+    >>> one_day = rc.prepare(rc.read(rc.example("omics")), "window", end=20)
+    >>> [warning.kind for warning in rc.check(one_day)]
+    ['under two cycles']
     """
+    require_dataset(data)
     period = parse_period(period)
     hours = None if period is None else float(np.mean(period))
     some, groups = informative_rows(data.values), group_columns(data)
-    found: dict[str, list[str]] = defaultdict(list)
+    found: dict[Notice, list[str]] = defaultdict(list)
     for name, columns in groups.items():
         values, design = some[:, columns], Design(data.times[columns])
         for text in (
@@ -46,13 +50,13 @@ def check(data: Dataset, period: Period = 24) -> list[str]:
         ):
             found[text].append(name)
     warnings = [
-        text if len(names) == len(groups) else f"Group {listing(names)}: {text}"
+        text if len(names) == len(groups) else text.prefixed(f"Group {listing(names)}: ")
         for text, names in found.items()
     ]
     return warnings + list(_whole_table(data))
 
 
-def _copies(values: Array, design: Design, period: float | None) -> Iterator[str]:
+def _copies(values: Array, design: Design, period: float | None) -> Iterator[Notice]:
     """Time points whose values are exactly those of another."""
     blocks = [np.sort(values[:, design.point_of == k], axis=1) for k in range(len(design.points))]
     first_with: dict[bytes, int] = {}
@@ -76,39 +80,47 @@ def _copies(values: Array, design: Design, period: float | None) -> Iterator[str
     if pairs:
         shown = ", ".join(f"{design.points[j]:g} h = {design.points[k]:g} h" for k, j in pairs[:3])
         what = "A time point looks" if len(pairs) == 1 else f"{len(pairs)} time points look"
-        yield (
+        yield Notice(
             f"{what} pasted twice: the values are identical ({shown}). Copies make noise look "
-            "rhythmic. Remove the duplicates with the time window or by excluding samples."
+            "rhythmic. Remove the duplicates with the time window or by excluding samples.",
+            "pasted time points",
+            "invalid",
+            ("exclude",),
         )
     repeated = values.shape[1] - len(rows.distinct_rows(np.c_[design.times, values.T])[0])
     if repeated and len(np.unique(values[:, 0])) >= 10:
-        yield (
+        yield Notice(
             f"{repeated} replicate(s) are exact copies of another sample at the same time. "
-            "Exclude the duplicates: they make p-values too small."
+            "Exclude the duplicates: they make p-values too small.",
+            "pasted replicates",
+            "invalid",
+            ("exclude",),
         )
 
 
-def _sampling(design: Design, period: float | None, series: int) -> Iterator[str]:
+def _sampling(design: Design, period: float | None, series: int) -> Iterator[Notice]:
     if period is None or len(design.points) < 2:
         return
     if design.duration < 1.98 * period:
-        yield (
+        yield Notice(
             f"The samples cover under two cycles ({design.duration / period:.2g} of {period:g} h). "
-            "A one-off change cannot be told from a rhythm, nor the period be estimated."
+            "A one-off change cannot be told from a rhythm, nor the period be estimated.",
+            "under two cycles",
         )
     sizes = np.bincount(design.phase_groups(period)[1])
     # Some template matches about this share of all the ways to order the values.
     log_orders = special.gammaln(sizes.sum() + 1) - special.gammaln(sizes + 1).sum()
     smallest_p = min(len(sizes) * (len(sizes) - 1) * np.exp(-log_orders), 1)
     if len(sizes) < 4 or smallest_p > (0.05 if series < 20 else 0.005):
-        yield (
+        yield Notice(
             f"With {len(design.times)} samples and {period / design.step:.2g} time points per "
             "cycle, there are too few points for a discovery: even a perfect rhythm can hardly "
-            "reach significance. Sample more often, or add replicates."
+            "reach significance. Sample more often, or add replicates.",
+            "too few points",
         )
 
 
-def _drift(values: Array, design: Design, period: float | None) -> Iterator[str]:
+def _drift(values: Array, design: Design, period: float | None) -> Iterator[Notice]:
     means = rows.group_means(values, design.point_of, len(design.points))
     means = rows.standardised(means[(rows.count(means) >= 8) & (rows.sd(means) > 0)])
     if not len(means) or (period and design.duration < 1.5 * period):
@@ -118,44 +130,55 @@ def _drift(values: Array, design: Design, period: float | None) -> Iterator[str]
     trend = harmonic.polynomial(points, 1)
     drifting = np.mean(fit.coef[:, 1] ** 2 * trend[:, 1].var() > 0.35)
     if drifting > 0.25:
-        yield (
+        yield Notice(
             f"{drifting:.0%} of the series have a strong trend, which can hide a rhythm or pose as "
-            "one. Remove it, or use a method with a trend option."
+            "one. Remove it, or use a method with a trend option.",
+            "trend",
+            cure=("detrend",),
         )
     if len(points) >= 24 and design.replicates.max() == 1:
         basis = np.c_[trend, harmonic.waves(points, 1 / (period or design.duration / 2))]
         left = rows.zero_filled(means - fit.coef @ basis.T)
         lagged = rows.divide((left[:, 1:] * left[:, :-1]).sum(axis=1), (left**2).sum(axis=1), 0.0)
         if (correlation := np.median(lagged)) > 0.3:
-            yield (
+            yield Notice(
                 f"These are dense, autocorrelated traces: each reading resembles the last "
                 f"(correlation {correlation:.2f}), so most tests call noise rhythmic. Use cosinor "
-                "with AR(1) noise to test, and SR or FFT-NLLS for the period."
+                "with AR(1) noise to test, and SR or FFT-NLLS for the period.",
+                "autocorrelated",
             )
 
 
-def _whole_table(data: Dataset) -> Iterator[str]:
+def _whole_table(data: Dataset) -> Iterator[Notice]:
     if len(data.ids) >= 100 and is_counts(data.values):
         sizes = np.nansum(data.values, axis=0)
         if sizes.max() > 1.2 * sizes.min():
-            yield (
-                f"These look like {RAW_COUNTS} with unequal library sizes ({sizes.min():,.0f} to "
-                f"{sizes.max():,.0f}), so sequencing depth can pose as a rhythm. Filter, normalise "
-                "and take the log first."
+            yield Notice(
+                f"These look like raw counts with unequal library sizes ({sizes.min():,.0f} to "
+                f"{sizes.max():,.0f}), so sequencing depth can pose as a rhythm. Filter, "
+                "normalise and take the log first.",
+                "raw counts",
+                "invalid",
+                ("filter", "normalize", "log"),
             )
     if len(data.ids) < 1000 and len(
         flat := np.flatnonzero(
             ~(np.fmax.reduce(data.values, axis=1) > np.fmin.reduce(data.values, axis=1))
         )
     ):
-        yield f"Empty or constant, and so skipped: {listing(data.ids[i] for i in flat)}."
+        names = listing(data.ids[i] for i in flat)
+        yield Notice(f"Empty or constant, and so skipped: {names}.", "constant series")
     if len(odd := outlying_samples(data)):
-        yield (
+        yield Notice(
             f"Sample {listing(data.sample_names[i] for i in odd)} lies far from the others. Check "
-            "it, and exclude it if it failed."
+            "it, and exclude it if it failed.",
+            "outlying sample",
+            cure=("exclude",),
         )
     if {"detrend", "envelope"} & {step["step"] for step in data.steps}:
-        yield (
+        yield Notice(
             "Removing a baseline takes slow noise away and leaves the noise near the period, so "
-            "p-values can come out too small. For a test, prefer cosinor with its own trend option."
+            "p-values can come out too small. For a test, prefer cosinor with its own trend "
+            "option.",
+            "detrended",
         )

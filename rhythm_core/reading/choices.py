@@ -132,7 +132,7 @@ def _parse(name: str, value: Any) -> Any:
         return str(value)
     if meta["kind"] == "table":
         return _table(name, value)
-    if meta["kind"] in ("list", "numbers") and np.ndim(value) == 0 and not isinstance(value, str):
+    if meta["kind"] in ("list", "numbers") and not np.iterable(value):
         value = [value]
     if meta["kind"] == "list":
         items = [value] if isinstance(value, str) else list(value)

@@ -8,15 +8,19 @@ import pandas as pd
 from ..dataset import Dataset, group_columns
 from ..design import Design
 from ..errors import listing
+from ..notices import Notice
 from .formats.cells import MOMENT
 from .formats.grid import Grid, column_letters
 from .layouts.layout import Layout
 from .reader import Reading
 from .tables.pooling import may_be_replicates
 
-THRESHOLD_CYCLES = (
+THRESHOLD_CYCLES = Notice(
     "These look like qPCR threshold cycles, which fall as expression rises, so "
-    "peaks will come out as troughs. Use the step that flips the sign, or analyse fold changes."
+    "peaks will come out as troughs. Use the step that flips the sign, or analyse fold changes.",
+    "threshold cycles",
+    "invalid",
+    ("flip",),
 )
 _SHAPES = {"rows": "one per row", "columns": "one per column", "long": "from a long table"}
 
@@ -73,13 +77,16 @@ def time_zero(reading: Reading) -> list[str]:
     return found
 
 
-def doubts(reading: Reading, data: Dataset, pool: str | None) -> list[str]:
+def doubts(reading: Reading, data: Dataset, pool: str | None) -> list[Notice]:
     """Readings that are possible, but probably not what was meant."""
     found = []
     if pool is None and may_be_replicates(data):
         found.append(
-            "Each of these series is analysed on its own. If they are replicates of one "
-            "measurement, pool them (--pool), or a clear rhythm may be missed."
+            Notice(
+                "Each of these series is analysed on its own. If they are replicates of one "
+                "measurement, pool them (--pool), or a clear rhythm may be missed.",
+                "unpooled replicates",
+            )
         )
     if threshold_cycles(reading):
         found.append(THRESHOLD_CYCLES)

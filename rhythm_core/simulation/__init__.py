@@ -1,1 +1,8 @@
 """Simulated data: waveforms, examples, power and lessons."""
+
+from . import power
+from .examples import EXAMPLES, as_source, example_source
+from .generate import WAVEFORMS, Experiment
+from .lessons import LESSONS
+
+__all__ = ["EXAMPLES", "LESSONS", "WAVEFORMS", "Experiment", "as_source", "example_source", "power"]

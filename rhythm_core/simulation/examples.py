@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..dataset import Dataset
+from ..errors import InputError, listing
 from ..reading.formats.source import Source
 from ..stats.harmonic import TAU
 from ..stats.waveforms import skewed_cosine
@@ -74,9 +75,31 @@ EXAMPLES = {
 }
 
 
-def example(name: str) -> Source:
-    table = EXAMPLES[name].make(np.random.default_rng(1))
-    return _source(name, table.round(3))
+def example(name: str) -> bytes:
+    """One of the simulated example files that the dashboard offers.
+
+    Parameters
+    ----------
+    name : {'omics', 'uneven', 'luciferase'}
+
+    Returns
+    -------
+    bytes
+        The CSV file. Pass it to `read`, or write it to disk as `rhythmlab examples` does.
+
+    Examples
+    --------
+    >>> import rhythm_core as rc
+    >>> rc.read(rc.example("luciferase"))
+    <Dataset: 16 series × 120 samples, 0 to 119 h>
+    """
+    return example_source(name).content
+
+
+def example_source(name: str) -> Source:
+    if not isinstance(name, str) or name not in EXAMPLES:
+        raise InputError(f"There is no example {name!r}. Choose from {listing(EXAMPLES, 9)}.")
+    return _source(name, EXAMPLES[name].make(np.random.default_rng(1)).round(3))
 
 
 def as_source(data: Dataset, name: str) -> Source:

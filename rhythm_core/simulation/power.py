@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .. import advice
-from ..analysis import analyze
+from ..analysis import advice
+from ..analysis.run import analyze
 from ..dataset import Dataset
 from ..methods import lookup
 from ..stats import Array

@@ -6,40 +6,14 @@ import socket
 
 import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import rhythm_core as rc
 from rhythm_app.widgets.flow import PAGES
-from tests.conftest import hours_apart, require
+from tests.conftest import hours_apart
 from tests.made_up import ODD_IDS, odd_source, qpcr
 
-from .browser import CHROMIUM, Server, Visitor, launch
-
-
-@pytest.fixture(scope="module")
-def browser():
-    require(CHROMIUM, "no Chromium is on the PATH or in RHYTHMLAB_CHROMIUM")
-    with sync_playwright() as playwright:
-        yield launch(playwright)
-
-
-@pytest.fixture(scope="module")
-def server(browser, tmp_path_factory):
-    started = Server(tmp_path_factory.mktemp("server"))
-    yield started
-    started.stop()
-    assert "Traceback" not in started.log.read_text()
-
-
-@pytest.fixture
-def visitor(browser, server):
-    person = Visitor(browser, server)
-    yield person
-    assert person.errors == []
-    assert [
-        url for url in person.requests if not url.startswith((server.url, "blob:", "data:"))
-    ] == []
-    person.context.close()
+from .browser import Server, Visitor
 
 
 def curve_is_drawn(visitor):
@@ -265,8 +239,9 @@ def test_reloads_and_bookmarks_lose_nothing(visitor, server, browser, tmp_path):
     (tmp_path / "saved.rhythmlab").write_bytes(visitor.download("Save project"))
     server.stop()
     server.start()
-    visitor.visit("results")
+    visitor.visit("results")  # the first address that this server is asked for
     visitor.sees("sim0042 in WT")
+    expect(visitor.page.get_by_test_id("stTopNavLink").first).to_be_visible()
 
     colleague = Visitor(browser, server, "results")
     colleague.sees("No data are loaded")
@@ -307,7 +282,10 @@ def test_names_that_look_like_markup_stay_text(visitor, tmp_path):
 def test_an_installed_wheel_serves_the_dashboard_on_loopback(browser, installed, tmp_path):
     server = Server(tmp_path, installed, tmp_path)
     try:
-        person = Visitor(browser, server)
+        person = Visitor(browser, server, "times")  # a bookmark, on a server that has just started
+        person.sees("No data are loaded")
+        assert person.page.get_by_test_id("stSidebarNav").count() == 0
+        person.click("Go to Data")
         person.click("Omics")
         colour = person.button("Next").evaluate("b => getComputedStyle(b).backgroundColor")
         person.click("Analyse now")

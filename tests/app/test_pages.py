@@ -1,71 +1,22 @@
 """Every page, driven without a browser."""
 
 import os
+import shutil
 import time
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
 import rhythm_core as rc
-from rhythm_app.shell import UNEXPECTED
-from rhythm_app.state import session, store
+from rhythm_app.state import store
 from rhythm_app.widgets import flow, text
+from rhythm_core.export import project_file
 from rhythm_core.methods import METHODS
 from rhythm_core.preparation.steps import STEPS
-from rhythm_core.project import Project
-from rhythm_core.simulation.examples import EXAMPLES, example
+from rhythm_core.project import Project, cache_folder
+from rhythm_core.simulation.examples import EXAMPLES, example_source
 from rhythm_core.simulation.lessons import LESSONS
-from tests.conftest import FIXTURES, ROOT
-from tests.made_up import odd_source, qpcr, tall, wide
-
-
-class App:
-    def __init__(self):
-        self.at = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
-        self.run(self.at)
-
-    def run(self, changed):
-        changed.run()
-        assert not self.at.exception
-        assert UNEXPECTED not in self.text
-        return self
-
-    def open(self, name):
-        return self.run(self.at.switch_page(f"rhythm_app/pages/{name}.py"))
-
-    def click(self, label):
-        return self.run(
-            next(b for b in self.at.button if label in b.label.replace("\\", "")).click()
-        )
-
-    def set(self, key, value):
-        return self.run(self.at.get_by_key(key).set_value(value))
-
-    def upload(self, content, name="table.csv"):
-        return self.run(
-            self.at.file_uploader[0].upload(
-                name, content.encode() if isinstance(content, str) else content
-            )
-        )
-
-    @property
-    def text(self):
-        kinds = ("markdown", "caption", "info", "success", "warning", "error", "code")
-        found = " ".join(element.value for kind in kinds for element in getattr(self.at, kind))
-        return found.replace("\\", "").replace("\u2060", "")
-
-    @property
-    def charts(self):
-        return len(self.at.get("plotly_chart"))
-
-    @property
-    def project(self):
-        return session._store().get(self.at.session_state["token"]).project
-
-
-@pytest.fixture
-def app():
-    return App()
+from tests.conftest import FIXTURES
+from tests.made_up import factorial, odd_source, qpcr, tall, wide
 
 
 @pytest.fixture
@@ -105,7 +56,7 @@ def test_the_dashboard_gives_pythons_numbers(app):
         "seed", 7
     )
     app.open("data").open("method").click("Run analysis")
-    expected = rc.analyze(rc.read(example("omics")), "rain", seed=7, mode="longitudinal")
+    expected = rc.analyze(rc.read(rc.example("omics")), "rain", seed=7, mode="longitudinal")
     assert app.project.current()["rain"].table.equals(expected.table)
 
 
@@ -202,6 +153,33 @@ def test_a_saved_project_restores_the_dashboard(app):
     )
 
 
+def test_work_that_release_0_1_left_on_disk_opens_whole(app):
+    token = "01" * 16
+    shutil.copytree(FIXTURES / "release_0_1" / "workspace", cache_folder() / "work" / token)
+    app.at.session_state["token"] = token
+    for page in ("data", "times", "check", "method", "compare", "export", "results"):
+        assert not app.open(page).at.error
+    assert "sim7 in WT" in app.text
+    assert [app.at.get_by_key(key).value for key in ("shown_method", "fdr")] == ["gtest", 0.1]
+    assert list(app.project.current()) == ["combined", "gtest"]
+    assert app.project.settings.analyses["comparison"] == {"a": "WT", "b": "KO", "period": 24}
+    assert app.project.prepared().samples["batch"].tolist()[:4] == ["a", "b", "a", "a"]
+
+
+def test_the_times_page_shows_a_sheets_columns_and_takes_their_roles(app):
+    matrix, sheet = factorial()
+    app.upload(matrix).open("times").set("times_mode", "A sample sheet").upload(sheet)
+    assert list(app.at.dataframe[0].value)[3:] == ["genotype", "diet", "mouse", "run", "RIN"]
+    assert app.at.get_by_key("group_columns").value == ["genotype", "diet"]
+    assert "groups 'chow', 'HFD'" in app.set("group_columns", ["diet"]).text
+    app.set("subject", "mouse").set("covariates", ["run", "RIN"]).open("check").open("times")
+    saved = project_file.load(project_file.save(app.project)).settings
+    assert (saved.subject, saved.covariates) == ("mouse", ["run", "RIN"])
+    app.at.get_by_key("new_column").set_value("cage")
+    assert list(app.click("Add").at.dataframe[0].value)[-1] == "cage"
+    assert app.set("group_columns", []).project.data().sample_groups is None
+
+
 def test_markdown_is_escaped():
     assert text.plain("[a](b) *c*") == r"\[a\]\(b\) \*c\*"
     assert "\u2060" in text.plain(":red[x]")
@@ -211,7 +189,7 @@ def test_memory_is_bounded_and_expires_without_losing_work(tmp_path, monkeypatch
     monkeypatch.setenv("RHYTHMLAB_MEMORY_MB", "4")
     visitors = store.Store(tmp_path)
     for token in "abc":
-        visitors.get(token).replace(Project(example("omics")))
+        visitors.get(token).replace(Project(example_source("omics")))
         visitors.get(token).project.settings.methods = {"gtest": {}}
         visitors.get(token).project.run("gtest")
     visitors.trim()

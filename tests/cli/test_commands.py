@@ -11,15 +11,14 @@ from click.testing import CliRunner
 
 import rhythm_core as rc
 from rhythm_app.launch import main
-from rhythm_core.simulation.examples import example
-from tests.conftest import ROOT
+from tests.conftest import FIXTURES, ROOT
 
 
 @pytest.fixture
 def run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("omics", "luciferase"):
-        (tmp_path / f"{name}.csv").write_bytes(example(name).content)
+        (tmp_path / f"{name}.csv").write_bytes(rc.example(name))
     return lambda line: CliRunner().invoke(main, line.split(), catch_exceptions=False)
 
 
@@ -57,7 +56,33 @@ def test_files_are_written_and_the_project_replays(run, tmp_path):
     with zipfile.ZipFile("r.rhythmlab") as saved, zipfile.ZipFile("other", "w") as edited:
         for name in saved.namelist():
             edited.writestr(name, saved.read(name).replace(b"WT_ZT0_1,", b"WT_ZT4_3,"))
-    assert run("replay other").exit_code == 1
+    changed = run("replay other")
+    assert (changed.exit_code, "release" in changed.stdout) == (1, False)
+
+
+def test_replay_names_the_release_when_an_earlier_one_gave_other_results(run):
+    with (
+        zipfile.ZipFile(FIXTURES / "release_0_1" / "simulated_traces.rhythmlab") as saved,
+        zipfile.ZipFile("corrected", "w") as edited,
+    ):
+        for name in saved.namelist():
+            content = saved.read(name)
+            if name == "results/sr.parquet":
+                content = pd.read_parquet(io.BytesIO(content)).assign(period=24.0).to_parquet()
+            edited.writestr(name, content)
+    done = run("replay corrected")
+    assert done.exit_code == 1
+    assert "sr: results differ: period in 16 of 16 rows\nThe release differs" in done.stdout
+    assert f"0.1.0 computed the saved results, and this is {rc.__version__}" in done.stdout
+    assert done.stdout.endswith("cosinor: results agree\n")
+
+
+def test_examples_are_written_but_never_over_other_files(run, tmp_path):
+    assert run("examples new/folder").exit_code == run("examples new/folder").exit_code == 0
+    assert rc.read("new/folder/uneven.csv").values.shape == (200, 20)
+    (tmp_path / "omics.csv").write_text("mine")
+    assert "is not the example" in run("examples").stderr
+    assert (tmp_path / "omics.csv").read_text() == "mine"
 
 
 def test_inspect_and_methods(run):
@@ -109,7 +134,7 @@ def test_the_core_never_imports_streamlit():
 
 
 def test_an_installed_wheel_gives_the_same_numbers(installed, tmp_path):
-    (tmp_path / "omics.csv").write_bytes(example("omics").content)
+    (tmp_path / "omics.csv").write_bytes(rc.example("omics"))
     command = [
         *installed,
         "analyze",

@@ -1,6 +1,6 @@
 import pytest
 
-from rhythm_core.project import Project, Settings
+from rhythm_core.project.project import Project, Settings
 from tests.made_up import odd_source
 
 
@@ -11,7 +11,7 @@ def project():
         steps=[{"step": "log"}],
         methods=methods,
         seed=3,
-        comparison={"a": "WT", "b": "KO", "period": 24.0},
+        analyses={"comparison": {"a": "WT", "b": "KO", "period": 24.0}},
     )
     project = Project(odd_source(), settings)
     for name in methods:

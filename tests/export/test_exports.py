@@ -9,12 +9,12 @@ import pandas as pd
 from PIL import Image
 
 import rhythm_core as rc
-from rhythm_core import selection
+from rhythm_core.analysis import selection
 from rhythm_core.export import figures, provenance, tables
 from rhythm_core.export.report import report
 from rhythm_core.plots import overview
 from rhythm_core.plots.screen import to_plotly
-from rhythm_core.project import Project
+from rhythm_core.project.project import Project
 from rhythm_core.reading.formats.source import Source
 from tests.conftest import cosines
 from tests.made_up import ODD_IDS, members
@@ -105,18 +105,18 @@ def test_id_lists(project):
 
 
 def test_filters(project):
-    table, index, rows = (
-        project.results["ejtk"].table,
+    result, index, rows = (
+        project.results["ejtk"],
         selection.NameIndex(project.prepared()),
         np.arange(30),
     )
-    assert selection.Filter(search="G1").apply(table, rows[::-1], index)[0] == 8
-    assert selection.Filter(names="G0, =1+1\nnope").apply(table, rows, index).tolist() == [0, 7]
-    assert selection.Filter(peak_from=22, peak_to=1.5).apply(table, rows[:6], index).tolist() == [
+    assert selection.Filter(search="G1").apply(result, rows[::-1], index)[0] == 8
+    assert selection.Filter(names="G0, =1+1\nnope").apply(result, rows, index).tolist() == [0, 7]
+    assert selection.Filter(peak_from=22, peak_to=1.5).apply(result, rows[:6], index).tolist() == [
         0,
         1,
     ]
-    assert selection.Filter(most_q=1e-30).apply(table, rows, index).tolist() == []
+    assert selection.Filter(most_q=1e-30).apply(result, rows, index).tolist() == []
 
 
 def test_the_script_repeats_the_analysis(project, tmp_path, monkeypatch):
@@ -127,4 +127,4 @@ def test_the_script_repeats_the_analysis(project, tmp_path, monkeypatch):
     (tmp_path / "repeat.py").write_text(provenance.script(renamed))
     names = runpy.run_path("repeat.py")
     assert all(names[name].table.equals(result.table) for name, result in project.results.items())
-    assert names["comparison"].table.equals(project.comparison().table)
+    assert names["comparison"].table.equals(project.outcome("comparison").table)

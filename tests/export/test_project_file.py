@@ -47,8 +47,19 @@ def test_a_version_1_project_opens():
         "WT",
         0,
     ]
-    assert (opened.settings.fdr, opened.comparison().period) == (0.1, 24)
+    assert (opened.settings.fdr, opened.outcome("comparison").period) == (0.1, 24)
     assert opened.current()["robust"].curve(0, [0])[0] == pytest.approx(np.log2(33), abs=0.05)
+
+
+def test_a_version_1_project_of_traces_opens_and_replays():
+    path = FIXTURES / "release_0_1" / "simulated_traces.rhythmlab"
+    opened = project_file.load(path.read_bytes())
+    assert opened.outcome("period tests").table["difference"][0] == pytest.approx(3, abs=0.5)
+    assert dict(replay(opened)) == {"sr": [], "cosinor": []}
+    again = rc.open_project(project_file.save(opened))
+    assert (again.data.times.min(), again.results["sr"].data.times.min()) == (0, 12)
+    assert again.results["sr"].release == "0.1.0"
+    assert again.results["sr"].table.equals(rc.open_project(path).results["sr"].table)
 
 
 def test_damaged_and_newer_projects_say_so(project):
@@ -62,7 +73,7 @@ def test_damaged_and_newer_projects_say_so(project):
         )
 
     with pytest.raises(rc.InputError, match="newer RhythmLab"):
-        project_file.load(with_manifest(version=2))
+        project_file.load(with_manifest(version=3))
     damaged = [
         b"",
         content[:-300],

@@ -1,14 +1,18 @@
 """What every method promises, and what each adds."""
 
+from typing import get_args
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import rhythm_core as rc
-from rhythm_core import advice, cache
-from rhythm_core.columns import MEANINGS, STANDARD
+from rhythm_core import cache
+from rhythm_core.analysis import advice
+from rhythm_core.analysis.result import examine
+from rhythm_core.columns import STANDARD
 from rhythm_core.methods import METHODS
-from rhythm_core.result import examine
+from rhythm_core.methods.shared.detail import View
 from rhythm_core.simulation.generate import MUSSEL_TIMES
 from rhythm_core.stats.waveforms import triangle
 from tests.conftest import cosines, hours_apart
@@ -33,7 +37,12 @@ def test_phase_counts_from_time_zero_and_the_curve_peaks_there(method, options):
     result = rc.analyze(cosines(FROM_18, peaks, noise=0.03), method, **options)
     table = result.table
     assert list(table)[: len(STANDARD)] == list(STANDARD)
-    assert set(table) <= set(MEANINGS)
+    filled = set(table.dropna(axis=1, how="all")) - {"id", "group", "method", "q", "n", "status"}
+    assert filled <= set(METHODS[method].columns)
+    detail = examine(result, 0).detail
+    assert METHODS[method].views == tuple(
+        v for v in get_args(View) if getattr(detail, v) is not None
+    )
     assert (hours_apart(table["acrophase"], peaks) < 0.5).all()
     # JTK_CYCLE's references never tie, so a peak on a sample falls half a step to one side.
     assert (hours_apart(table["phase"], peaks) <= (1 if method == "jtk" else 0.5)).all()
@@ -126,7 +135,7 @@ def test_groups_are_analysed_apart():
 def test_asymmetry_is_the_fall_time_and_the_score_map_peaks_there(method):
     result = rc.analyze(rc.Dataset(triangle((FROM_18 - 6) / 24, 1 / 3), FROM_18), method)
     assert result.table.loc[0, ["phase", "asymmetry"]].tolist() == [6, 8]
-    scores = examine(result, 0).detail.score_map
+    scores = examine(result, 0).detail.scores
     line, column = np.unravel_index(np.nanargmax(scores.scores), scores.scores.shape)
     assert (scores.phases[column], scores.asymmetries[line]) == (6, 8)
 

@@ -1,20 +1,21 @@
 """What a method declares, what it is handed, and what it hands back."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ...citations import Citation
+from ...dataset import Dataset
 from ...design import Design, Period, period_bounds
 from ...options import Option
 from ...parallel import imap
 from ...stats import Array
+from .detail import Detail, Row, View
 
 Columns = dict[str, Array]
-Row = Mapping[str, Any]
-Curve = Callable[[Array], Array]
 Progress = Callable[[float], None]
 
 
@@ -36,7 +37,16 @@ class Job:
     options: Mapping[str, Any]
     seed: int = 0
     progress: Progress = ignore_progress
+    samples: pd.DataFrame | None = None  # this group's rows of the sample table, in time order
     gap_counts: int = 0  # for time estimates: how many different numbers of gaps the series have
+
+    @classmethod
+    def of(
+        cls, data: Dataset, columns: Array, period: Period, options: Mapping[str, Any], **rest: Any
+    ) -> "Job":
+        """The job for the samples at these positions, which must be in time order."""
+        samples = data.samples.iloc[columns]
+        return cls(Design(data.times[columns]), period, options, samples=samples, **rest)
 
     @property
     def times(self) -> Array:
@@ -67,29 +77,6 @@ class Job:
         }
 
 
-class Spectrum(NamedTuple):
-    name: str
-    periods: Array
-    power: Array
-
-
-class ScoreMap(NamedTuple):
-    name: str
-    phases: Array
-    asymmetries: Array
-    scores: Array  # asymmetries × phases
-
-
-class Detail(NamedTuple):
-    """What is shown for one series beyond its row of the table."""
-
-    curve: Curve
-    spectrum: Spectrum
-    score_map: ScoreMap | None = None
-    weights: Array | None = None
-    components: pd.DataFrame | None = None
-
-
 @dataclass(frozen=True)
 class Method:
     """Everything the dashboard, the command line and the report know about a method."""
@@ -98,12 +85,23 @@ class Method:
     title: str
     use: str  # one sentence for a biologist
     procedure: str  # one sentence for a Methods section
-    citation: str
-    statistic: str
+    citations: tuple[Citation, ...]
+    columns: Mapping[str, str]  # every column that `run` fills, with its meaning
     run: Callable[[Array, Job], Columns]
-    detail: Callable[[Array, Row, Job], Detail]
     seconds: Callable[[Job, int], float]  # rough time on one core for that many series
+    statistic: str = "none"
+    views: tuple[View, ...] = ()  # the parts that `detail` gives
+    detail: Callable[[Array, Row, Job], Detail] = lambda values, row, job: Detail()
     obstacle: Callable[[Job], str | None] = lambda job: None
     options: tuple[Option, ...] = ()
-    is_test: bool = True
     main: bool = False  # shown outside "More methods"
+    corrections: Mapping[str, str] = field(default_factory=dict)  # by the release that made them
+
+    @property
+    def is_test(self) -> bool:
+        return "p" in self.columns
+
+    @property
+    def estimates_period(self) -> bool:
+        """True for a method that measures the period instead of testing for a rhythm."""
+        return "period" in self.columns and not self.is_test

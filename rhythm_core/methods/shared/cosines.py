@@ -8,7 +8,8 @@ from ...design import fourier_frequencies, frequency_grid, period_grid
 from ...options import Option
 from ...stats import Array, harmonic, rows
 from ...stats.permutation import PermutationTest
-from .base import Columns, Curve, Detail, Job, Row, Spectrum
+from .base import Columns, Job
+from .detail import Curve, Detail, Row, Spectrum
 
 TREND_DEGREES = {"none": 0, "linear": 1, "quadratic": 2, "cubic": 3}
 

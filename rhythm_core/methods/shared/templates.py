@@ -16,8 +16,9 @@ from ...stats.pairs import PairCounts, Scores, Templates, ordering
 from ...stats.permutation import PermutationTest
 from ...stats.waveforms import skewed_cosine
 from . import needs
-from .base import Columns, Detail, Job, Row, ScoreMap, part_of
+from .base import Columns, Job, part_of
 from .cosines import lomb_scargle_spectrum
+from .detail import Detail, Row, ScoreMap
 
 Waveform = Callable[[Array, Array], Array]
 

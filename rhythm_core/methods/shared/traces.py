@@ -6,11 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...columns import standard
 from ...design import frequency_grid
 from ...stats import Array, harmonic, rows
 from ...stats.nlls import Model
 from . import cosines, needs
-from .base import Columns, Curve, Job
+from .base import Columns, Job
+from .detail import Curve
+
+INTERVAL = standard("period_low", "period_high") | {
+    "relative_error": "Half the period's interval, divided by the period."
+}
+COMPONENTS = {"components": "How many cosines the fitted model has."}
 
 
 def search_range(job: Job) -> tuple[float, float]:

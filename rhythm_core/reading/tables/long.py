@@ -70,7 +70,7 @@ def pivot(found: Records, layout: Layout, chosen_annotations: list[int]) -> Tabl
     samples = keys.iloc[first_of_sample]
     grouping = [layout.title(column) for column in layout.having("group")]
     asked = [layout.title(column) for column in chosen_annotations]
-    notes = [n for n in others if n in asked or (n in of_series and grouping != [n])]
+    notes = [n for n in others if n in asked or (n in of_series and n.lower() != "group")]
     kept = {*notes, *of_samples}
     layout.assign(
         [c for c in layout.having("annotation") if layout.title(c) not in kept], "ignored"

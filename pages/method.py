@@ -2,30 +2,28 @@
 
 import streamlit as st
 
+from rhythm_app import shell
 from rhythm_app.state import session
-from rhythm_app.widgets import choosing, flow, text
-from rhythm_core import advice
-from rhythm_core.methods import METHODS
+from rhythm_app.widgets import choosing, decided, flow, text
+from rhythm_core.analysis import METHODS
+from rhythm_core.project import decisions
 
+shell.guard()
 actions = flow.heading("Method")
-project, data = session.project(), flow.need_data()
-if not session.view().get("advised"):
-    session.view()["advised"] = True
-    if not project.settings.methods:
-        flow.take_advice()
+project, data = session.project(), flow.take_advice_if_due()
 
 left, right = st.columns([1, 1], vertical_alignment="bottom")
 with left:
     choosing.period()
 period = project.period
-advised = advice.recommend(data, period)
+advised = decisions.plan(project)
 titles = " with ".join(METHODS[name].title for name in advised.methods)
-right.info(f"**We recommend: {text.plain(titles)}.** {text.plain(advised.reason)}")
+why = " ".join(advised.reasons[name] for name in advised.methods)
+right.info(f"**We recommend: {text.plain(titles)}.** {text.plain(why)}")
+decided.show()
 
 with actions:
-    if any(
-        project.settings.methods.get(name) != options for name, options in advised.methods.items()
-    ):
+    if not decisions.is_adopted(project):
         st.button(
             "Use the recommendation",
             on_click=flow.take_advice,

@@ -2,8 +2,10 @@
 
 import streamlit as st
 
+from rhythm_app import shell
 from rhythm_app.widgets import controls, flow, planning
 
+shell.guard()
 PANELS = {
     "Try a design": planning.sandbox,
     "Power": planning.power_panel,

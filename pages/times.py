@@ -2,13 +2,15 @@
 
 import streamlit as st
 
+from rhythm_app import shell
 from rhythm_app.state import session
-from rhythm_app.widgets import charts, flow, sampling, text
+from rhythm_app.widgets import charts, flow, sample_table, sampling, text
 from rhythm_core import InputError
-from rhythm_core.errors import Question
-from rhythm_core.plots.quality import design_chart
-from rhythm_core.reading.summary import design_phrase, time_zero
+from rhythm_core.plots import design_chart
+from rhythm_core.preparation import factors
+from rhythm_core.reading import Question, summary
 
+shell.guard()
 actions = flow.heading("Sampling times")
 project = session.project()
 try:
@@ -24,7 +26,11 @@ sampling.declare(sampling.mode(table))
 data = None
 try:
     data = project.data()
-    st.success(text.plain(" ".join([f"{design_phrase(data)}.", *time_zero(project.reading())])))
+    st.success(
+        text.plain(
+            " ".join([f"{summary.design_phrase(data)}.", *summary.time_zero(project.reading())])
+        )
+    )
     with actions:
         flow.go("Skip to method", "method", primary=False)
         flow.go("Next: check the data", "check")
@@ -33,10 +39,13 @@ except Question as question:
 except InputError as error:
     text.problem(error)
 
-left, right = st.columns([2, 3])
+unpooled = data and project.unpooled()
+if unpooled:
+    sample_table.column_roles(unpooled)
+left, right = st.columns([3, 2] if unpooled and factors(unpooled).shape[1] > 1 else [2, 3])
 with left:
-    sampling.sample_table(table, data and project.unpooled())
-if data:
+    sample_table.edit_samples(table, unpooled)
+if data and unpooled:
     with right:
         charts.show(design_chart(data), "design", 330)
-    sampling.series_table(project.unpooled())
+    sample_table.edit_series(unpooled)

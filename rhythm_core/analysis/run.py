@@ -1,24 +1,26 @@
 """Run one method on a Dataset."""
 
+import textwrap
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .. import arguments
+from ..columns import STANDARD
+from ..dataset import Dataset, group_columns, require_dataset
+from ..design import Design, Period, parse_period
+from ..errors import InputError
+from ..methods import METHODS, column_meanings, lookup
+from ..methods.shared import needs
+from ..methods.shared.base import Columns, Job, Method, ignore_progress, part_of
+from ..options import SEED, resolve
+from ..parallel import single_threaded_blas
+from ..stats import Array, harmonic, rows
+from ..stats.fdr import benjamini_hochberg
 from . import advice
-from .columns import EXTRA, STANDARD
-from .dataset import Dataset, group_columns
-from .design import Design, Period, parse_period
-from .errors import InputError
-from .methods import lookup
-from .methods.shared import needs
-from .methods.shared.base import Columns, Job, Method, ignore_progress, part_of
-from .options import SEED, resolve
-from .parallel import single_threaded_blas
 from .result import Result
-from .stats import Array, harmonic, rows
-from .stats.fdr import benjamini_hochberg
 
 
 def analyze(
@@ -32,30 +34,48 @@ def analyze(
 ) -> Result:
     """Test every series for a rhythm, or estimate its period.
 
-    Parameters
-    ----------
-    data : Dataset
-        Each sample group is analysed on its own.
-    method : str
-        A name from docs/methods.md, which cites each method's paper and equations.
-    period : float, (float, float) or None
-        That period in hours, a range (p is corrected for the search), or any period that the
-        sampling resolves. Period estimators search 15/24 to 35/24 of a single number.
-    seed : int
-        Fixes every random draw.
-    progress : callable, optional
-        Called with the share done, from 0 to 1. An exception raised in it cancels the run.
-    **options
-        The method's own options.
+        Parameters
+        ----------
+        data : Dataset
+            Each sample group is analysed on its own.
+        method : str
+            One of:
 
-    Raises
-    ------
-    InputError
-        For an unknown method or option, or a design that the method cannot handle. A series
-        that cannot be analysed raises nothing: its row says why in `status`.
+    {methods}
+        period : float, (float, float) or None
+            That period in hours, a range (p is corrected for the search), or any period that the
+            sampling resolves. Period estimators search 15/24 to 35/24 of a single number.
+        seed : int
+            Fixes every random draw.
+        progress : callable, optional
+            Called with the share done, from 0 to 1. An exception raised in it cancels the run.
+        **options
+            The method's own options, which `rhythmlab methods` lists.
+
+        Returns
+        -------
+        Result
+            Its `table` has a row per series and sample group; docs/results.md explains the columns.
+
+        Raises
+        ------
+        InputError
+            For an unknown method or option, or a design that the method cannot handle. A series
+            that cannot be analysed raises nothing: its row says why in `status`.
+
+        References
+        ----------
+    {references}
+
+        Examples
+        --------
+        >>> import rhythm_core as rc
+        >>> table = rc.analyze(rc.read(rc.example("omics")), "cosinor", period=24).table
+        >>> int((table["q"] <= 0.05).sum()) > 400
+        True
     """
-    if not isinstance(data, Dataset):
-        raise InputError("The data must be a Dataset: make one with read() or Dataset().")
+    require_dataset(data)
+    arguments.callback(progress, "progress")
     chosen, period, seed = lookup(method), parse_period(period), SEED.parse(seed)
     options = resolve(chosen.options, options, chosen.title)
     if obstacle := advice.obstacle(data, chosen, period, options):
@@ -63,12 +83,30 @@ def analyze(
     groups, blocks = group_columns(data), []
     for k, (name, columns) in enumerate(groups.items()):
         share = part_of(progress or ignore_progress, k / len(groups), (k + 1) / len(groups))
-        job = Job(Design(data.times[columns]), period, options, seed, share)
+        job = Job.of(data, columns, period, options, seed=seed, progress=share)
         with single_threaded_blas():
             found = _analyze_group(data.values[:, columns], chosen, job)
         blocks.append(_table(data, name, chosen, found))
     (progress or ignore_progress)(1.0)
     return Result(pd.concat(blocks, ignore_index=True), data, chosen.name, period, seed, options)
+
+
+def _documented(template: str | None) -> str:
+    """Fill a docstring in from the registry, so that `help` lists every method."""
+
+    def wrapped(text: str, indent: int) -> str:
+        return textwrap.fill(
+            text, 88, initial_indent=" " * indent, subsequent_indent=" " * (indent + 4)
+        )
+
+    cited = dict.fromkeys(paper for method in METHODS.values() for paper in method.citations)
+    return (template or "").format(
+        methods="\n".join(wrapped(f"{name}: {m.use}", 8) for name, m in METHODS.items()),
+        references="\n".join(wrapped(str(paper), 4) for paper in cited),
+    )
+
+
+analyze.__doc__ = _documented(analyze.__doc__)
 
 
 def screen(values: Array, design: Design) -> Array:
@@ -99,7 +137,9 @@ def _analyze_group(values: Array, method: Method, job: Job) -> Columns:
         return columns
     values = values if usable.all() else values[usable]
     found = method.run(values, job)
-    if "acrophase" not in found:
+    if undeclared := found.keys() - {"status", *method.columns}:
+        raise TypeError(f"{method.name} fills columns that it does not declare: {undeclared}")
+    if "acrophase" in method.columns and "acrophase" not in found:
         starts = range(0, len(values), size := max(1, 200_000 // values.shape[1]))
         parts = [(values[i : i + size], job.times, found["period"][i : i + size]) for i in starts]
         found["acrophase"] = np.concatenate([harmonic.cosine(*part).phase for part in parts])
@@ -117,7 +157,9 @@ def _table(data: Dataset, group: str, method: Method, found: Columns) -> pd.Data
     if data.series_groups:
         named["series_group" if data.sample_groups else "group"] = data.series_groups
     columns = {name: np.full(count, np.nan) for name in STANDARD} | found | named
-    table = pd.DataFrame({name: columns[name] for name in (*STANDARD, *EXTRA) if name in columns})
+    table = pd.DataFrame(
+        {name: columns[name] for name in column_meanings(method) if name in columns}
+    )
     table["q"] = table.groupby("group", sort=False)["p"].transform(
         lambda p: benjamini_hochberg(p.to_numpy())
     )

@@ -3,42 +3,30 @@
 import json
 import threading
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from .analysis import analyze
-from .comparison.periods import PeriodComparison, compare_periods
-from .comparison.rhythms import Comparison, compare
-from .dataset import Dataset, fingerprint
-from .design import Period, parse_period
-from .errors import InputError
-from .methods import lookup
-from .methods.shared.base import Progress, ignore_progress
-from .options import resolve
-from .preparation.steps import prepare_all
-from .preparation.warnings import check
-from .reading import reader, summary
-from .reading.choices import DECLARED, parse_choices
-from .reading.formats.grid import Grid
-from .reading.formats.source import Source
-from .result import Result
+from ..analysis.result import Result
+from ..analysis.run import analyze
+from ..comparison.rhythms import Comparison
+from ..dataset import Dataset, annotation_count, fingerprint
+from ..design import Period, parse_period
+from ..errors import InputError
+from ..methods import lookup
+from ..methods.shared.base import Progress, ignore_progress
+from ..notices import Notice
+from ..options import resolve
+from ..planning.plan import Plan
+from ..preparation.steps import prepare_all
+from ..preparation.warnings import check
+from ..reading import reader, summary
+from ..reading.choices import DECLARED, parse_choices
+from ..reading.formats.grid import Grid
+from ..reading.formats.source import Source
+from ..reading.tables.table import Table
+from .analyses import KINDS
+from .settings import Settings
 
 T = TypeVar("T")
-
-
-@dataclass
-class Settings:
-    """Every choice, in the plain types that JSON holds."""
-
-    choices: dict[str, Any] = field(default_factory=dict)  # the keywords of `read`
-    steps: list[dict[str, Any]] = field(default_factory=list)
-    period: Any = 24.0
-    seed: int = 0
-    methods: dict[str, dict[str, Any]] = field(default_factory=dict)
-    fdr: float = 0.05
-    comparison: dict[str, Any] | None = None  # a, b and period, once groups have been compared
-    period_test: dict[str, Any] | None = None  # method and test, likewise
-    view: dict[str, Any] = field(default_factory=dict)  # what the dashboard was showing
 
 
 class Project:
@@ -103,6 +91,16 @@ class Project:
             ),
         )
 
+    def described(self) -> Table:
+        """The table with its sample sheet and labels, but with the groups that the files give."""
+        return self.remember(
+            "described",
+            (self._key(), self.sample_sheet),
+            lambda: self.reading().described(
+                parse_choices(self.settings.choices), self.sample_sheet
+            ),
+        )
+
     def unpooled(self) -> Dataset:
         """The Dataset in the file's own shape, to which edits of times and groups apply."""
         data, reading = self.data(), self.reading()
@@ -122,14 +120,14 @@ class Project:
     def period(self) -> Period:
         return parse_period(self.settings.period)
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Notice]:
         data, period = self.prepared(), self.period
         return self.remember("warnings", (data, period), lambda: check(data, period))
 
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Notice]:
         found = summary.doubts(self.reading(), self.data(), self.settings.choices.get("pool"))
-        flipped = any(step["step"] == "flip" for step in self.settings.steps)
-        return [text for text in found if not (flipped and text == summary.THRESHOLD_CYCLES)]
+        taken = {step["step"] for step in self.settings.steps}
+        return [doubt for doubt in found if taken.isdisjoint(doubt.cure)]
 
     def analysis(self, method: str) -> Callable[[Progress], Result]:
         """A run of one method that later changes of the settings cannot disturb."""
@@ -159,33 +157,26 @@ class Project:
         same_data = data is result.data or fingerprint(data) == fingerprint(result.data)
         return same_data and now == (result.period, result.seed, result.options)
 
-    def comparison(self) -> Comparison | None:
-        asked, data, fdr = self.settings.comparison, self.prepared(), self.settings.fdr
-        if not asked or not {asked["a"], asked["b"]} <= set(data.sample_groups or []):
+    def outcome(self, name: str) -> Any:
+        """What the named analysis finds; None if it is not asked for or has nothing to work on."""
+        asked, kind = self.settings.analyses.get(name), KINDS[name]
+        if not asked or (call := kind.call(self, asked)) is None:
             return None
-        key = data, json.dumps(asked), fdr
-        return self.remember("comparison", key, lambda: compare(data, **asked, fdr=fdr))
+        first = self.current()[call.method] if call.method else self.prepared()
+        key = first, json.dumps(call.keywords)
+        return self.remember(name, key, lambda: kind.function(first, **call.keywords))
 
-    def period_comparison(self) -> PeriodComparison | None:
-        asked, seed = self.settings.period_test, self.settings.seed
-        if not asked or (result := self.current().get(asked["method"])) is None:
-            return None
-        a, b, test = asked.get("a"), asked.get("b"), asked["test"]
-        key = result, json.dumps(asked), seed
-        return self.remember("period_test", key, lambda: compare_periods(result, a, b, test, seed))
+    def outcomes(self) -> dict[str, Any]:
+        found = {name: self.outcome(name) for name in KINDS}
+        return {name: outcome for name, outcome in found.items() if outcome is not None}
 
-    def settle_comparisons(self) -> bool:
-        """Forget the comparisons that the data no longer allow; True if any is left."""
-        left = False
-        for name, compute in (
-            ("comparison", self.comparison),
-            ("period_test", self.period_comparison),
-        ):
+    def settle_analyses(self) -> None:
+        """Forget the analyses that the data no longer allow."""
+        for name in list(self.settings.analyses):
             try:
-                left |= compute() is not None
+                self.outcome(name)
             except InputError:
-                setattr(self.settings, name, None)
-        return left
+                del self.settings.analyses[name]
 
     def footprint(self) -> int:
         """Roughly how many bytes the project holds in memory."""
@@ -195,12 +186,13 @@ class Project:
             *(v for v in held if isinstance(v, Comparison)),
         ]
         datasets = {v for v in held if isinstance(v, Dataset)} | {result.data for result in results}
+        datasets |= {v.prepared for v in held if isinstance(v, Plan)}
         grids = self._memory.get("grids", (None, []))[1]
         return (
             len(self.source.content if self.source else b"")
             + (sum(36 * grid.kinds.size for grid in grids) if isinstance(grids, list) else 0)
             + sum(
-                data.values.nbytes + 60 * (len(data.ids) + data.annotations.size)
+                data.values.nbytes + 60 * len(data.ids) * (1 + annotation_count(data))
                 for data in datasets
             )
             + sum(10 * result.table.size for result in results)

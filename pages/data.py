@@ -4,13 +4,13 @@ import contextlib
 
 import streamlit as st
 
+from rhythm_app import shell
 from rhythm_app.state import session
 from rhythm_app.widgets import corrections, flow, loading, preparing, text
 from rhythm_core import InputError
-from rhythm_core.errors import Question
-from rhythm_core.reading import summary
-from rhythm_core.reading.tables.pooling import may_be_replicates
+from rhythm_core.reading import Question, may_be_replicates, summary
 
+shell.guard()
 workspace, project = session.workspace(), session.project()
 if project.source is None:
     st.title("RhythmLab", anchor=False)
@@ -42,12 +42,9 @@ elif reading:
         elif data and st.button(
             "Analyse now",
             icon=":material/bolt:",
-            help="Skip ahead, with the recommended method. Raw counts are normalised first.",
+            help="Skip ahead, with the recommended preparation and method.",
         ):
             flow.need_data()
-            if not project.settings.steps and preparing.looks_raw(project.warnings()):
-                preparing.as_counts()
-                flow.need_data()
             flow.take_advice()
             flow.run_and_show()
         flow.go("Next: sampling times", "times")

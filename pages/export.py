@@ -5,12 +5,13 @@ from pathlib import Path
 
 import streamlit as st
 
+from rhythm_app import shell
 from rhythm_app.state import session
 from rhythm_app.widgets import flow, text
-from rhythm_core.export import figures, project_file, provenance, tables
-from rhythm_core.export.report import report
-from rhythm_core.methods import METHODS
+from rhythm_core.analysis import METHODS
+from rhythm_core.export import figures, html_report, project_file, provenance, tables
 
+shell.guard()
 actions = flow.heading("Export")
 project = session.project()
 flow.need_data()
@@ -44,7 +45,8 @@ with actions:
         help="Data, settings and results in one file. Upload it on the Data page to carry on.",
     )
 flow.wait_for_run()
-compared = project.settle_comparisons()
+project.settle_analyses()
+compared = bool(project.outcomes())
 results = project.current() if compared and not project.results else flow.need_results()
 fdr = project.settings.fdr
 
@@ -52,7 +54,7 @@ offers: list[tuple[str, str, Callable[[], bytes | str], str]] = [
     (
         "Report (HTML)",
         "Design, checks, counts, figures and Methods text in one file that opens offline.",
-        lambda: report(project),
+        lambda: html_report(project),
         "report.html",
     ),
     (

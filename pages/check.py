@@ -3,11 +3,13 @@
 import numpy as np
 import streamlit as st
 
+from rhythm_app import shell
 from rhythm_app.state import session
 from rhythm_app.widgets import charts, controls, flow, preparing, text
 from rhythm_core import InputError
-from rhythm_core.export.figures import data_charts
+from rhythm_core.export import data_charts
 
+shell.guard()
 actions = flow.heading("Check and prepare")
 project, raw = session.project(), flow.need_data(prepared=False)
 left, right = st.columns([1, 3], gap="medium")

@@ -4,20 +4,20 @@ from functools import partial
 
 import streamlit as st
 
+from rhythm_app import shell
 from rhythm_app.state import session
-from rhythm_app.widgets import browsing, charts, controls, details, flow, tables, text
-from rhythm_core import selection
+from rhythm_app.widgets import browsing, charts, controls, decided, details, flow, tables, text
+from rhythm_core.analysis import METHODS, analysed, group_columns, rows_of_group, selection
 from rhythm_core.comparison import agreement
-from rhythm_core.dataset import group_columns
-from rhythm_core.methods import METHODS
-from rhythm_core.plots.overview import overview
-from rhythm_core.preparation.warnings import misleading
+from rhythm_core.plots import overview
 
+shell.guard()
 actions = flow.heading("Results")
 project, results = session.project(), flow.need_results()
 data = project.prepared()
 tests = [result for name, result in results.items() if METHODS[name].is_test]
-text.warnings(misleading(project.warnings()))
+text.warnings(warning for warning in project.warnings() if warning.invalidates_results)
+decided.show(rerun=True)
 with actions:
     if data.steps:
         st.caption(
@@ -36,16 +36,7 @@ with actions:
 
 bar = st.container(horizontal=True, vertical_alignment="bottom", gap="medium")
 with bar:
-    name = controls.kept(
-        st.selectbox,
-        "Method",
-        "shown_method",
-        next(iter(results)),
-        options=list(results),
-        format_func=lambda n: METHODS[n].title,
-        width=230,
-        help="Whose results to show.",
-    )
+    name = controls.method_box("Method", "shown_method", list(results), "Whose results to show.")
     groups = list(group_columns(data))
     group = (
         controls.kept(
@@ -62,27 +53,27 @@ with bar:
     )
     result, is_test = results[name], METHODS[name].is_test
     rows = project.remember(
-        "ranking", (result, group), lambda: selection.ranked(result, selection.block(result, group))
+        "ranking", (result, group), lambda: selection.ranked(result, rows_of_group(result, group))
     )
-    analysed = int(result.table["period"].iloc[rows].count())
+    done = int(analysed(result)[rows].sum())
     if is_test:
         with st.container(width=220):
             controls.fdr_slider()
     fdr = project.settings.fdr
     called = selection.rhythmic(result, rows, fdr)
     skipped = (
-        f"{len(rows) - analysed:,} could not be analysed; their status says why."
-        if analysed < len(rows)
+        f"{len(rows) - done:,} could not be analysed; their status says why."
+        if done < len(rows)
         else None
     )
     if is_test:
         st.metric(
-            f"Rhythmic, of {analysed:,} tested",
+            f"Rhythmic, of {done:,} tested",
             f"{len(called):,}",
             help=skipped or "Series whose q is within the false discovery rate.",
             width="content",
         )
-    else:
+    elif METHODS[name].estimates_period:
         test = (
             f"The q-values here are from {METHODS[browsing.beside(tests).method].title}."
             if tests
@@ -112,7 +103,7 @@ if tab == "Series":
         details.show(result, listed, fdr, tests)
 elif tab == "Overview":
     figures = project.remember(
-        "overview", (result, group, fdr), lambda: overview(result, rows, called)
+        "overview", (result, group, fdr), lambda: overview.overview(result, rows, called)
     )
     st.caption(
         "Click a cell, a point or a sector to see its series."

@@ -7,51 +7,38 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .dataset import Dataset, group_columns
-from .methods import lookup
-from .result import Result
-from .stats import Array
-
-
-def block(result: Result, group: str | None) -> Array:
-    """The rows of one sample group: of the first, if `group` is not one of them."""
-    names, count = list(group_columns(result.data)), len(result.data.ids)
-    return np.arange(count) + count * (names.index(group) if group in names else 0)
+from ..dataset import Dataset
+from ..methods import lookup
+from ..stats import Array
+from .result import Result, SeriesTable, analysed
 
 
 def ranked(result: Result, rows: Array) -> Array:
-    """Best first: by p for tests. Period estimates keep their order, with skipped rows last."""
-    table = result.table
-    key = table["p"] if lookup(result.method).is_test else table["period"].isna()
-    return rows[np.argsort(key.to_numpy()[rows], kind="stable")]
+    """Best first: by p for tests. Other results keep their order, with skipped rows last."""
+    key = result.table["p"].to_numpy() if lookup(result.method).is_test else ~analysed(result)
+    return rows[np.argsort(key[rows], kind="stable")]
 
 
 def rhythmic(result: Result, rows: Array, fdr: float) -> Array:
-    """The rows called rhythmic; for a period estimator, all that have a period."""
-    table = result.table
-    called = table["q"] <= fdr if lookup(result.method).is_test else table["period"].notna()
-    return rows[called.to_numpy()[rows]]
+    """The rows called rhythmic; for a method that is no test, all that were analysed."""
+    is_test = lookup(result.method).is_test
+    called = result.table["q"].to_numpy() <= fdr if is_test else analysed(result)
+    return rows[called[rows]]
 
 
 def counts(result: Result, fdr: float) -> pd.DataFrame:
     """A summary line per group."""
-    table, method = result.table, lookup(result.method)
-    return (
-        table.assign(
-            method=method.title,
-            called=(table["q"] <= fdr).astype("Int64") if method.is_test else pd.NA,
-        )
-        .groupby(["method", "group"], sort=False)
-        .agg(
-            series=("id", "size"),
-            analysed=("period", "count"),
-            rhythmic=("called", lambda c: c.sum(min_count=1)),
-            period=("period", "median"),
-        )
-        .rename(columns={"rhythmic": f"q ≤ {fdr:g}", "period": "median period (h)"})
-        .drop(columns=["median period (h)"] * (method.is_test and isinstance(result.period, float)))
-        .reset_index()
+    method = lookup(result.method)
+    table = result.table.assign(
+        method=method.title, analysed=analysed(result), called=result.table["q"] <= fdr
     )
+    columns = {"series": ("id", "size"), "analysed": ("analysed", "sum")}
+    if method.is_test:
+        columns[f"q ≤ {fdr:g}"] = ("called", "sum")
+    searched = method.estimates_period or not isinstance(result.period, float)
+    if "period" in method.columns and searched:
+        columns["median period (h)"] = ("period", "median")
+    return table.groupby(["method", "group"], sort=False).agg(**columns).reset_index()
 
 
 def without_version(ids: pd.Series) -> pd.Series:
@@ -103,9 +90,9 @@ class Filter:
     peak_from: float | None = None
     peak_to: float | None = None  # below `peak_from`, the window runs through time 0
 
-    def apply(self, table: pd.DataFrame, rows: Array, index: NameIndex) -> Array:
+    def apply(self, found: SeriesTable, rows: Array, index: NameIndex) -> Array:
         """The rows that pass, in their order, but with an exact match of the search first."""
-        keep = np.ones(len(rows), bool)
+        table, series_of, keep = found.table, found.series_of, np.ones(len(rows), bool)
         if self.most_q is not None:
             keep &= table["q"].to_numpy()[rows] <= self.most_q
         if self.least_amplitude is not None:
@@ -120,10 +107,10 @@ class Filter:
             )
         if names := split_names(self.names):
             listed = index.named(names)[0]
-            keep &= listed[rows % len(listed)]
+            keep &= listed[series_of[rows]]
         rows = rows[keep]
         if self.search.strip():
-            found, exact = index.containing(self.search), index.named([self.search.strip()])[0]
-            rows = rows[found[rows % len(found)]]
-            rows = rows[np.argsort(~exact[rows % len(found)], kind="stable")]
+            like, exact = index.containing(self.search), index.named([self.search.strip()])[0]
+            rows = rows[like[series_of[rows]]]
+            rows = rows[np.argsort(~exact[series_of[rows]], kind="stable")]
         return rows

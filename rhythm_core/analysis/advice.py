@@ -2,18 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from .dataset import Dataset, group_columns
-from .design import Design, Period
-from .methods import METHODS
-from .methods.shared import needs
-from .methods.shared.base import Job, Method
-from .options import resolve
-from .parallel import thread_count
-from .stats.shrinkage import FEWEST_SERIES
+from ..dataset import Dataset, group_columns
+from ..design import Design, Period
+from ..methods import METHODS
+from ..methods.shared import needs
+from ..methods.shared.base import Job, Method
+from ..options import resolve
+from ..parallel import thread_count
+from ..stats.shrinkage import FEWEST_SERIES
 
 
 def _jobs(
@@ -21,7 +21,7 @@ def _jobs(
 ) -> dict[str, Job]:
     settings = resolve(method.options, options, method.title)
     return {
-        name: Job(Design(data.times[columns]), period, settings)
+        name: Job.of(data, columns, period, settings)
         for name, columns in group_columns(data).items()
     }
 
@@ -62,43 +62,6 @@ def seconds(data: Dataset, method: Method, period: Period, options: Mapping[str,
     return sum(method.seconds(job, len(data.ids)) for job in jobs) / min(thread_count(), 4)
 
 
-class Recommendation(NamedTuple):
-    methods: dict[str, dict[str, Any]]
-    period: Period
-    reason: str
-
-
-def recommend(data: Dataset, period: Period) -> Recommendation:
-    """Methods for these data. A dense trace gets a range in place of the one period asked for."""
-    design = _first_design(data)
-    choices: list[Recommendation] = []
-    if design.dense:
-        around = (period * 0.75, period * 34 / 24) if isinstance(period, float) else period
-        why = (
-            "These are dense traces, where each reading resembles the last and ordinary tests "
-            "call noise rhythmic. {} estimates the period, and cosinor with AR(1) noise says "
-            "whether there is a rhythm."
-        )
-        test = {"cosinor": {"noise": "ar1", "detrend": "cubic"}}
-        choices += [
-            Recommendation({name: {"detrend": "cubic"}} | test, around, why.format(title))
-            for name, title in (("sr", "SR"), ("fft_nlls", "FFT-NLLS"))
-        ]
-    if len(data.ids) >= (200 if design.grid else 1000):
-        why = "With this many series, sharing information on noise finds the most rhythms."
-        choices.append(Recommendation({"combined": {}}, period, why))
-    if design.grid is None:
-        why = "The times are uneven; robust regression uses them as they are, outliers and all."
-        choices.append(Recommendation({"robust": {}}, period, why))
-    why = "It assumes little about the rhythm's shape or the noise, and copes with gaps."
-    choices.append(Recommendation({"ejtk": {}}, period, why))
-    for choice in choices:
-        chosen = choice.methods.items()
-        if not any(reason(data, METHODS[name], choice.period, opts) for name, opts in chosen):
-            return choice
-    return Recommendation({"cosinor": {}}, period, "It asks least of the sampling design.")
-
-
 def duration(seconds: float) -> str:
     """An estimate in words, no more exact than it is."""
     if seconds < 8:
@@ -112,12 +75,12 @@ def duration(seconds: float) -> str:
     )
 
 
-def _first_design(data: Dataset) -> Design:
+def first_design(data: Dataset) -> Design:
     return Design(data.times[next(iter(group_columns(data).values()))])
 
 
 def design_traits(data: Dataset) -> str:
-    design = _first_design(data)
+    design = first_design(data)
     replicates = " with replicates" if design.replicates.max() > 1 else ""
     return (
         f"these {len(design.points):,} {'even' if design.nearly_even else 'uneven'} "
@@ -127,7 +90,7 @@ def design_traits(data: Dataset) -> str:
 
 def caveat(data: Dataset, method: Method, options: Mapping[str, Any]) -> str | None:
     """What speaks against a method that can run."""
-    if method.is_test and _first_design(data).dense and options.get("noise") != "ar1":
+    if method.is_test and first_design(data).dense and options.get("noise") != "ar1":
         return "It assumes independent samples, so on dense traces its p-values are too small."
     if method.name == "combined" and len(data.ids) < FEWEST_SERIES:
         return "There are too few series to share information, so it gains little here."
@@ -136,7 +99,7 @@ def caveat(data: Dataset, method: Method, options: Mapping[str, Any]) -> str | N
 
 def bin_width(data: Dataset, period: Period) -> float:
     """The narrowest round bin that leaves about 120 time points, and six to a cycle."""
-    design = _first_design(data)
+    design = first_design(data)
     longest = design.duration if period is None else float(np.min(period)) / 6
     widths = [
         w for w in (0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 12.0, 24.0) if design.step < w <= longest

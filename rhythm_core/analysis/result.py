@@ -1,0 +1,173 @@
+"""The outcome of one method on one Dataset."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .. import arguments
+from ..dataset import Dataset, group_columns
+from ..design import Period
+from ..errors import InputError, listing
+from ..frozen import frozen_array
+from ..methods import lookup
+from ..methods.shared.base import Job
+from ..methods.shared.detail import Detail, SeriesFit
+from ..parallel import single_threaded_blas
+from ..stats import Array
+from ..version import __version__
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+
+class SeriesTable(Protocol):
+    """A table whose every row is about one series of `data`: the one that `series_of` names."""
+
+    @property
+    def table(self) -> pd.DataFrame: ...
+    @property
+    def data(self) -> Dataset: ...
+    @property
+    def series_of(self) -> Array: ...
+
+
+def in_blocks(table: pd.DataFrame, data: Dataset) -> tuple[Array, Array]:
+    """Each row's block and series, in a table that lists all series once per block."""
+    block, series = np.divmod(np.arange(len(table)), len(data.ids))
+    return frozen_array(block), frozen_array(series)
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """What `analyze` returns.
+
+    Attributes
+    ----------
+    table : DataFrame
+        A row per series in input order; with sample groups, one such block per group.
+    series_of : array
+        For each row of `table`, its series' position in `data`. Ids may repeat; these do not.
+    data, method, period, seed, options
+        What was analysed and how, with every option's default filled in.
+    release : str
+        The release of RhythmLab that computed the table.
+    """
+
+    table: pd.DataFrame = field(repr=False)
+    data: Dataset
+    method: str
+    period: Period
+    seed: int
+    options: dict[str, Any]
+    release: str = __version__
+
+    @cached_property
+    def series_of(self) -> Array:
+        return in_blocks(self.table, self.data)[1]
+
+    @cached_property
+    def _block_of(self) -> Array:
+        return in_blocks(self.table, self.data)[0]
+
+    @cached_property
+    def _analysed(self) -> Array:
+        return ~self.table["status"].str.startswith(("skipped", "not analysed")).to_numpy(bool)
+
+    def curve(self, row: int, times: ArrayLike) -> Array:
+        """The fitted oscillation of one series, as it is drawn.
+
+        Parameters
+        ----------
+        row : int
+            A position in `table`.
+        times : array
+            Hours.
+
+        Returns
+        -------
+        array
+            A value for each time.
+
+        Examples
+        --------
+        >>> import rhythm_core as rc
+        >>> data = rc.Dataset([7, 6, 4, 3, 4, 6], [0, 4, 8, 12, 16, 20])
+        >>> rc.analyze(data, "cosinor").curve(0, [0, 12]).round(1).tolist()
+        [7.0, 3.0]
+        """
+        fit = examine(self, row)
+        if fit.detail.curve is None:
+            why = fit.row["status"] if "curve" in lookup(self.method).views else "none is fitted"
+            raise InputError(f"Row {row} has no fitted curve ({why}).")
+        return fit.detail.curve(np.atleast_1d(arguments.floats(times, "times")))
+
+    def plot(self, row: int, view: str = "curve") -> "Figure":
+        """Draw one series as the Results page does.
+
+        Parameters
+        ----------
+        row : int
+            A position in `table`.
+        view : {'curve', 'spectrum', 'scores'}
+            The points with any fitted curve, the periodogram, or the score of each template.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+            Call its `show` or `write_html`.
+
+        Examples
+        --------
+        >>> import rhythm_core as rc
+        >>> data = rc.Dataset([7, 6, 4, 3, 4, 6], [0, 4, 8, 12, 16, 20], ids=["Dbp"])
+        >>> rc.analyze(data, "cosinor").plot(0).layout.title.text
+        'Dbp'
+        """
+        from ..plots import screen, series  # most scripts never draw, and need not wait for this
+
+        fit = examine(self, row)
+        if view == "curve":
+            return screen.to_plotly(series.fit_chart([fit], series.value_label(self.data)))
+        charts = series.view_charts([fit], lookup(self.method).views)
+        if not isinstance(view, str) or view not in charts:
+            raise InputError(f"Row {row} has no view {view!r}, only {listing(['curve', *charts])}.")
+        return screen.to_plotly(charts[view])
+
+
+def analysed(result: Result) -> Array:
+    """For each row, whether the method got as far as describing its series."""
+    return result._analysed
+
+
+def rows_of_series(result: Result, row: int) -> list[int]:
+    """All the rows about this row's series: one per sample group."""
+    return np.flatnonzero(result.series_of == result.series_of[row]).tolist()
+
+
+def rows_of_group(result: Result, group: str | None) -> Array:
+    """The rows of one sample group: of the first, if `group` is not one of them."""
+    names = list(group_columns(result.data))
+    return np.flatnonzero(result._block_of == (names.index(group) if group in names else 0))
+
+
+def samples_of(result: Result, row: int) -> Array:
+    """The positions in the data of the samples behind a row, in time order."""
+    return list(group_columns(result.data).values())[result._block_of[row]]
+
+
+def examine(result: Result, position: int) -> SeriesFit:
+    """Work out a row's curve, spectrum and score map. Only the table is stored."""
+    if not 0 <= arguments.one_number(position, "row") < len(result.table):
+        raise InputError(f"There is no row {position}; the table has {len(result.table):,}.")
+    data, row = result.data, result.table.iloc[position].to_dict()
+    method, columns = lookup(result.method), samples_of(result, position)
+    times, values = data.times[columns], data.values[result.series_of[position], columns]
+    if not analysed(result)[position] or ("phase" in method.columns and np.isnan(row["phase"])):
+        return SeriesFit(row, times, values, Detail())
+    job = Job.of(data, columns, result.period, result.options, seed=result.seed)
+    with single_threaded_blas():
+        return SeriesFit(row, times, values, method.detail(values, row, job))

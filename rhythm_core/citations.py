@@ -1,0 +1,33 @@
+"""The papers that reports cite."""
+
+from typing import NamedTuple
+
+
+class Citation(NamedTuple):
+    authors: str
+    year: int
+    title: str
+    source: str
+
+    def __str__(self) -> str:
+        return f"{self.authors} ({self.year}) {self.title}. {self.source}."
+
+    @property
+    def short(self) -> str:
+        """As it stands in running text."""
+        return f"{self.authors} {self.year}"
+
+
+BENJAMINI_HOCHBERG = Citation(
+    "Benjamini Y, Hochberg Y",
+    1995,
+    "Controlling the false discovery rate",
+    "J R Stat Soc B 57:289-300",
+)
+SMYTH = Citation(
+    "Smyth GK",
+    2004,
+    "Linear models and empirical Bayes methods for assessing differential expression in "
+    "microarray experiments",
+    "Stat Appl Genet Mol Biol 3:3",
+)

@@ -1,0 +1,31 @@
+"""Warnings that read as text, and that code tells apart by their kind instead of their words."""
+
+from typing import Any, Literal
+
+# "invalid": the results should not be believed until this is put right.
+Severity = Literal["caution", "invalid"]
+
+
+class Notice(str):
+    """A warning. `cure` names the preparation steps that put it right, if any do."""
+
+    kind: str
+    severity: Severity
+    cure: tuple[str, ...]
+
+    def __new__(
+        cls, text: str, kind: str, severity: Severity = "caution", cure: tuple[str, ...] = ()
+    ) -> "Notice":
+        notice = super().__new__(cls, text)
+        notice.kind, notice.severity, notice.cure = kind, severity, cure
+        return notice
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return str(self), self.kind, self.severity, self.cure
+
+    @property
+    def invalidates_results(self) -> bool:
+        return self.severity == "invalid"
+
+    def prefixed(self, prefix: str) -> "Notice":
+        return Notice(prefix + self, self.kind, self.severity, self.cure)

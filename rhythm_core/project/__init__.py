@@ -1,0 +1,18 @@
+"""One analysis from file to results, with its settings."""
+
+from ..cache import cache_folder, write_atomically
+from . import decisions
+from .project import Project
+from .settings import VERSION, Settings, parse_settings, settings_from_json, settings_to_json
+
+__all__ = [
+    "VERSION",
+    "Project",
+    "Settings",
+    "cache_folder",
+    "decisions",
+    "parse_settings",
+    "settings_from_json",
+    "settings_to_json",
+    "write_atomically",
+]
