@@ -48,7 +48,9 @@ def main(arguments: "list[str]") -> int:
     install(testing)
     try:
         if testing:
-            return subprocess.call([str(PYTHON), "-m", "pytest", *arguments[1:]], cwd=ROOT)
+            parallel = ["--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"]
+            command = [str(PYTHON), "-m", "pytest", *parallel, *arguments[1:]]
+            return subprocess.call(command, cwd=ROOT)
         return subprocess.call([str(PYTHON), "-m", "rhythm_app.launch", *arguments])
     except KeyboardInterrupt:
         return 130
