@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from .errors import InputError, listing
 
-Kind = Literal["choice", "int", "float", "bool", "range", "numbers", "names"]
+Kind = Literal["choice", "int", "float", "bool", "range", "numbers", "names", "name"]
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -24,6 +24,8 @@ class Option:
     choices: tuple[str, ...] = ()
     minimum: float = -math.inf
     maximum: float = math.inf
+    # Recorded only when it is set, so that records from before it existed stay as they were.
+    added_later: bool = False
 
     def parse(self, value: Any) -> Any:
         """Check a value, given as itself or as text, and return it as JSON would hold it."""
@@ -47,6 +49,7 @@ class Option:
             "range": "two numbers, the lower first,",
             "numbers": "a list of numbers",
             "names": "a list of names",
+            "name": "a name",
         }[self.kind]
         if math.isfinite(self.maximum):
             return f"{words} from {self.minimum:g} to {self.maximum:g}"
@@ -57,6 +60,8 @@ class Option:
             return self.choices[self.choices.index(str(value).lower())]
         if self.kind == "bool":
             return _TRUTH[str(value).lower()]
+        if self.kind == "name":
+            return str.strip(value)
         if self.kind == "names":
             return [str(v) for v in (value.split(",") if isinstance(value, str) else value)]
         if self.kind in ("int", "float"):
@@ -82,7 +87,8 @@ def resolve(declared: Sequence[Option], given: Mapping[str, Any], owner: str) ->
     if unknown := [name for name in given if name not in names]:
         offer = f"Its options are {listing(names, 12)}." if names else "It has no options."
         raise InputError(f"{owner} has no option {listing(unknown)}. {offer}")
-    return {o.name: o.parse(given.get(o.name, o.default)) for o in declared}
+    values = [(option, option.parse(given.get(option.name, option.default))) for option in declared]
+    return {o.name: value for o, value in values if not (o.added_later and value == o.default)}
 
 
 def describe(options: Mapping[str, Any]) -> str:

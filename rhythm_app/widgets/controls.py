@@ -103,7 +103,7 @@ def text_entry(
 def option(declared: Option, home: Callable[[], dict[str, Any]], prefix: str) -> None:
     """The control that suits a method's or a step's option."""
     key, settings = f"{prefix}_{declared.name}", {"help": declared.help}
-    if declared.kind in ("numbers", "names"):
+    if declared.kind in ("numbers", "names", "name"):
         text_entry(st.text_input, declared.label, home, declared.name, key, **settings)
         return
     number = int if declared.kind == "int" else float

@@ -14,49 +14,86 @@ from ..methods.shared.base import Job, Method
 from ..options import resolve
 from ..parallel import thread_count
 from ..stats.shrinkage import FEWEST_SERIES
+from ..terms import DRIFT, NO_TERMS, Terms
 
 
 def _jobs(
-    data: Dataset, method: Method, period: Period, options: Mapping[str, Any]
+    data: Dataset, method: Method, period: Period, options: Mapping[str, Any], terms: Terms
 ) -> dict[str, Job]:
     settings = resolve(method.options, options, method.title)
     return {
-        name: Job.of(data, columns, period, settings)
+        name: Job.of(data, columns, period, settings, terms)
         for name, columns in group_columns(data).items()
     }
 
 
+def usable_terms(method: Method, options: Mapping[str, Any], terms: Terms) -> Terms:
+    """Those of the terms that the method can allow for."""
+    allowed = () if options.get("noise") == "ar1" else method.allows_for
+    return Terms(
+        terms.subject if "subject" in allowed else None,
+        terms.covariates if "covariates" in allowed else (),
+    )
+
+
+def unused_terms(method: Method, options: Mapping[str, Any], terms: Terms) -> str | None:
+    """The terms that the method cannot allow for, in words."""
+    usable = usable_terms(method, options, terms).columns
+    unused = [name for name in terms.columns if name not in usable]
+    return " or ".join("a drift" if name == DRIFT else f"'{name}'" for name in unused) or None
+
+
 def obstacle(
-    data: Dataset, method: Method, period: Period, options: Mapping[str, Any]
+    data: Dataset,
+    method: Method,
+    period: Period,
+    options: Mapping[str, Any],
+    terms: Terms = NO_TERMS,
 ) -> str | None:
     """Why the method cannot run, with the methods that can; None when it can."""
-    why = reason(data, method, period, options)
+    why = reason(data, method, period, options, terms)
     if why is None:
         return None
     able = [
         other
         for other in METHODS.values()
-        if other is not method and reason(data, other, period, {}) is None
+        if other is not method and reason(data, other, period, {}, terms) is None
     ]
     able.sort(key=lambda other: (bool(caveat(data, other, {})), other.is_test != method.is_test))
     offer = " or ".join(f"{other.title} ({other.name})" for other in able[:2])
     return f"{method.title} cannot run: {why}." + (f" Try {offer}." if able else "")
 
 
-def reason(data: Dataset, method: Method, period: Period, options: Mapping[str, Any]) -> str | None:
-    for name, job in _jobs(data, method, period, options).items():
+def reason(
+    data: Dataset,
+    method: Method,
+    period: Period,
+    options: Mapping[str, Any],
+    terms: Terms = NO_TERMS,
+) -> str | None:
+    if unused := unused_terms(method, options, terms):
+        return f"it cannot allow for {unused}"
+    for name, job in _jobs(data, method, period, options, terms).items():
         if why := needs.any_rhythm(job) or method.obstacle(job):
             return why + (f" (group '{name}')" if name else "")
     return None
 
 
-def seconds(data: Dataset, method: Method, period: Period, options: Mapping[str, Any]) -> float:
+def seconds(
+    data: Dataset,
+    method: Method,
+    period: Period,
+    options: Mapping[str, Any],
+    terms: Terms = NO_TERMS,
+) -> float:
     """A rough running time, good to a factor of about three."""
     some = data.values[:: 1 + data.values.size // 200_000]
     jobs = [
         replace(job, gap_counts=len(set(np.isnan(some[:, columns]).sum(axis=1)) - {0}))
         for job, columns in zip(
-            _jobs(data, method, period, options).values(), group_columns(data).values(), strict=True
+            _jobs(data, method, period, options, terms).values(),
+            group_columns(data).values(),
+            strict=True,
         )
     ]
     return sum(method.seconds(job, len(data.ids)) for job in jobs) / min(thread_count(), 4)

@@ -9,15 +9,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .. import arguments
-from ..dataset import Dataset, group_columns
+from ..dataset import Dataset, group_columns, joined_labels
 from ..design import Period
 from ..errors import InputError, listing
 from ..frozen import frozen_array
 from ..methods import lookup
+from ..methods.shared import adjusted, shape
 from ..methods.shared.base import Job
 from ..methods.shared.detail import Detail, SeriesFit
 from ..parallel import single_threaded_blas
 from ..stats import Array
+from ..terms import Terms
 from ..version import __version__
 
 if TYPE_CHECKING:
@@ -51,7 +53,7 @@ class Result:
         A row per series in input order; with sample groups, one such block per group.
     series_of : array
         For each row of `table`, its series' position in `data`. Ids may repeat; these do not.
-    data, method, period, seed, options
+    data, method, period, seed, options, subject, covariates
         What was analysed and how, with every option's default filled in.
     release : str
         The release of RhythmLab that computed the table.
@@ -63,6 +65,8 @@ class Result:
     period: Period
     seed: int
     options: dict[str, Any]
+    subject: str | None = None
+    covariates: tuple[str, ...] = ()
     release: str = __version__
 
     @cached_property
@@ -138,6 +142,10 @@ class Result:
         return screen.to_plotly(charts[view])
 
 
+def terms_of(result: Result) -> Terms:
+    return Terms(result.subject, result.covariates)
+
+
 def analysed(result: Result) -> Array:
     """For each row, whether the method got as far as describing its series."""
     return result._analysed
@@ -168,6 +176,18 @@ def examine(result: Result, position: int) -> SeriesFit:
     times, values = data.times[columns], data.values[result.series_of[position], columns]
     if not analysed(result)[position] or ("phase" in method.columns and np.isnan(row["phase"])):
         return SeriesFit(row, times, values, Detail())
-    job = Job.of(data, columns, result.period, result.options, seed=result.seed)
+    job = Job.of(data, columns, result.period, result.options, terms_of(result), seed=result.seed)
     with single_threaded_blas():
-        return SeriesFit(row, times, values, method.detail(values, row, job))
+        fit = SeriesFit(row, times, values, method.detail(values, row, job))
+        if np.isnan(row["period"]):
+            return fit
+        if job.terms.columns:
+            fit = fit._replace(levelled=adjusted.levelled(values[None], job, row["period"])[0])
+        if result.subject and job.samples is not None:
+            fit = fit._replace(subjects=joined_labels(job.samples[[result.subject]]))
+        # On dense traces the noise is not independent, and these limits would be far too narrow.
+        if method.is_test and not job.design.dense and result.options.get("noise") != "ar1":
+            aside = fit.detail.set_aside
+            trusted = values if aside is None else np.where(aside, np.nan, values)
+            fit = fit._replace(peak=shape.peak(trusted, job, row["period"]))
+    return fit

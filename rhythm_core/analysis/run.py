@@ -1,7 +1,7 @@
 """Run one method on a Dataset."""
 
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,13 +13,14 @@ from ..dataset import Dataset, group_columns, require_dataset
 from ..design import Design, Period, parse_period
 from ..errors import InputError
 from ..methods import METHODS, column_meanings, lookup
-from ..methods.shared import needs
+from ..methods.shared import adjusted, needs
 from ..methods.shared.base import Columns, Job, Method, ignore_progress, part_of
 from ..options import SEED, resolve
 from ..parallel import single_threaded_blas
 from ..stats import Array, harmonic, rows
 from ..stats.fdr import benjamini_hochberg
-from . import advice
+from ..terms import parse_terms
+from . import advice, edges
 from .result import Result
 
 
@@ -29,6 +30,8 @@ def analyze(
     period: Period = 24,
     seed: int = 0,
     *,
+    subject: str | None = None,
+    covariates: Sequence[str] = (),
     progress: Callable[[float], None] | None = None,
     **options: Any,
 ) -> Result:
@@ -47,7 +50,12 @@ def analyze(
             sampling resolves. Period estimators search 15/24 to 35/24 of a single number.
         seed : int
             Fixes every random draw.
-        progress : callable, optional
+        subject : str, optional
+        The column of `data.samples` that says who was sampled again and again. For cosinor,
+        combined, rain, ejtk and jtk.
+    covariates : list of str, optional
+        Columns to allow for, such as a batch; 'time' is a linear drift. For cosinor and combined.
+    progress : callable, optional
             Called with the share done, from 0 to 1. An exception raised in it cancels the run.
         **options
             The method's own options, which `rhythmlab methods` lists.
@@ -78,17 +86,19 @@ def analyze(
     arguments.callback(progress, "progress")
     chosen, period, seed = lookup(method), parse_period(period), SEED.parse(seed)
     options = resolve(chosen.options, options, chosen.title)
-    if obstacle := advice.obstacle(data, chosen, period, options):
+    terms = parse_terms(data, subject, covariates)
+    if obstacle := advice.obstacle(data, chosen, period, options, terms):
         raise InputError(obstacle)
     groups, blocks = group_columns(data), []
     for k, (name, columns) in enumerate(groups.items()):
         share = part_of(progress or ignore_progress, k / len(groups), (k + 1) / len(groups))
-        job = Job.of(data, columns, period, options, seed=seed, progress=share)
+        job = Job.of(data, columns, period, options, terms, seed=seed, progress=share)
         with single_threaded_blas():
             found = _analyze_group(data.values[:, columns], chosen, job)
         blocks.append(_table(data, name, chosen, found))
     (progress or ignore_progress)(1.0)
-    return Result(pd.concat(blocks, ignore_index=True), data, chosen.name, period, seed, options)
+    table = pd.concat(blocks, ignore_index=True)
+    return Result(table, data, chosen.name, period, seed, options, *terms)
 
 
 def _documented(template: str | None) -> str:
@@ -139,7 +149,10 @@ def _analyze_group(values: Array, method: Method, job: Job) -> Columns:
     found = method.run(values, job)
     if undeclared := found.keys() - {"status", *method.columns}:
         raise TypeError(f"{method.name} fills columns that it does not declare: {undeclared}")
+    if method.is_test and "period" in found:
+        found["status"] = edges.flag(found, values, method, job)
     if "acrophase" in method.columns and "acrophase" not in found:
+        values = adjusted.all_levelled(values, job)
         starts = range(0, len(values), size := max(1, 200_000 // values.shape[1]))
         parts = [(values[i : i + size], job.times, found["period"][i : i + size]) for i in starts]
         found["acrophase"] = np.concatenate([harmonic.cosine(*part).phase for part in parts])

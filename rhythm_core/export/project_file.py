@@ -148,7 +148,8 @@ def _result(archive: zipfile.ZipFile, project: Project, name: str, saved: dict[s
     if len(table) != len(data.ids) * len(group_columns(data)) or set(STANDARD) - set(table):
         raise ValueError(f"the results of {name} do not fit the data")
     options = resolve(method.options, saved["options"], method.title)
-    return Result(table, data, name, project.period, settings.seed, options, str(saved["release"]))
+    terms, release = project.terms_for(name), str(saved["release"])
+    return Result(table, data, name, project.period, settings.seed, options, *terms, release)
 
 
 def _dataset(archive: zipfile.ZipFile, folder: str) -> Dataset:

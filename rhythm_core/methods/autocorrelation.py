@@ -51,6 +51,7 @@ AUTOCORRELATION = Method(
     citations=(pt.CITATION,),
     columns=TESTED_RHYTHM,
     views=("curve", "spectrum"),
+    on_sampling_grid=True,
     statistic="autocorrelation at a lag of one period",
     run=_run,
     detail=cosines.cosine_detail,

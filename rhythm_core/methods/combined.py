@@ -1,24 +1,43 @@
 """One test from three: eJTK, and one and two harmonics with variances shared across series."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from ..citations import SMYTH, Citation
+from ..columns import ACROPHASE_LIMITS
 from ..stats import Array, harmonic, rows, shrinkage
 from ..stats.fdr import cauchy_combination
+from ..terms import NO_TERMS
 from . import cosinor, ejtk
+from .shared import adjusted, shape
 from .shared.base import Columns, Job, Method, part_of
+from .shared.detail import Detail, Row
+
+_ACROPHASE = ("acrophase", *ACROPHASE_LIMITS)
+# A second harmonic that is this significant, and larger than the first, is a rhythm of its own.
+_HALF_PERIOD_P = 0.01
+_TIMES_FOR_TWO_HARMONICS = 8
 
 
-def _regression(values: Array, job: Job, harmonics: int, share: bool) -> Array:
+def _pair_gains(coef: Array, inverse: Array) -> Columns:
+    """What each of two harmonics adds to the other."""
+    return {
+        name: harmonic.pair_gain(coef[:, pair], inverse[:, pair, pair])
+        for name, pair in (("first", slice(-4, -2)), ("second", slice(-2, None)))
+    }
+
+
+def _plain_regression(values: Array, job: Job, harmonics: int, share: bool) -> Columns:
     length = cosinor.search_length(job, harmonics)
 
     def work(some: Array) -> Columns:
-        fit = cosinor.best_fit(some, job, harmonics)[1]
+        period, fit = cosinor.best_fit(some, job, harmonics)
         # The best of many periods leaves too little residual, so the prior is taken from one.
         middle = fit if job.fixed else harmonic.fit(some, job.times, sum(job.bounds) / 2, harmonics)
         return {
+            "period": period,
             "unsearched_rss": middle.rss,
             "unsearched_df": rows.count(some) - middle.rank(),
             "gain": fit.explained(1),
@@ -27,30 +46,96 @@ def _regression(values: Array, job: Job, harmonics: int, share: bool) -> Array:
             "df": rows.count(some) - fit.rank(),
             "level": rows.mean(some),
             "length": np.full(len(some), harmonic.length_with_gaps(length, some, job.times)),
+            **(_pair_gains(fit.coef, fit.inverse) if harmonics == 2 else {}),
         }
 
     fits = job.map(work, values, cosinor.chunk_size(job, harmonics))
-    rss, df = fits["rss"], fits["df"]
     if share:
         prior_df, prior = shrinkage.variance_prior(
             fits["unsearched_rss"], fits["unsearched_df"], fits["level"]
         )
-        rss, df = rss + prior_df * prior, df + prior_df
-    return harmonic.p_value(fits["gain"], rss, fits["rank"], df, fits["length"])
+        fits["rss"], fits["df"] = fits["rss"] + prior_df * prior, fits["df"] + prior_df
+    p = harmonic.p_value(fits["gain"], fits["rss"], fits["rank"], fits["df"], fits["length"])
+    return fits | {"p": p}
+
+
+def _needing_a_first_harmonic(p: Array, two: Columns, job: Job) -> tuple[Array, Array]:
+    """Where half the period dominates, only the first harmonic counts. Also says where."""
+    length = two.get("length", cosinor.search_length(job, 1))
+    first, second = (
+        harmonic.p_value(two[name], two["rss"], np.array(2), two["df"], length)
+        for name in ("first", "second")
+    )
+    dominated = (two["second"] > two["first"]) & (second <= _HALF_PERIOD_P)
+    dominated &= two["period"] / 2 < job.bounds[0]
+    return np.where(dominated, np.maximum(p, first), p), dominated & (second <= 1e-3) & (
+        first > 0.01
+    )
 
 
 def _run(values: Array, job: Job) -> Columns:
     def stage(start: float, stop: float) -> Job:
         return replace(job, progress=part_of(job.progress, start, stop))
 
-    columns = ejtk.search(job).run(values, stage(0, 0.8))
-    # Rows scaled to one variance no longer say how noisy they are.
-    spread = rows.sd(values[:: max(1, len(values) // 5000)])
-    share = bool(np.ptp(np.percentile(spread, [25, 75])) > 0.02 * np.median(spread))
-    one = _regression(values, stage(0.8, 0.9), 1, share)
-    two = _regression(values, stage(0.9, 1), 2, share)
-    p = cauchy_combination(np.column_stack([columns["p"], one, two]))
-    return columns | {"p": p}
+    share = shrinkage.can_share(values) and adjusted.model(job) != "hotelling"
+    if job.terms.columns:
+        columns, two = _run_adjusted(values, stage, share)
+    else:
+        columns = ejtk.search(job).run(values, stage(0, 0.8))
+        one = _plain_regression(values, stage(0.8, 0.9), 1, share)
+        two = _plain_regression(values, stage(0.9, 1), 2, share)
+        columns["p"] = cauchy_combination(np.column_stack([columns["p"], one["p"], two["p"]]))
+        columns |= _acrophases(values, job, columns["period"])
+    columns["p"], halved = _needing_a_first_harmonic(columns["p"], two, job)
+    status = columns.get("status", np.full(len(values), "ok", dtype=object))
+    for row in np.flatnonzero(halved):
+        half = two["period"][row] / 2
+        status[row] = (
+            f"check: it repeats every {half:.3g} h rather than {2 * half:.3g} h; test that period"
+        )
+    return columns | {"status": status}
+
+
+def _acrophases(values: Array, job: Job, period: Array) -> Columns:
+    columns = {name: np.empty(len(values)) for name in _ACROPHASE}
+    for hours in np.unique(period):
+        for some in np.array_split(at := np.flatnonzero(period == hours), 1 + len(at) // 5000):
+            fit = harmonic.fit(values[some], job.times, hours)
+            df = rows.count(values[some]) - fit.rank()
+            found = cosinor.describe(fit, period[some], 0, rows.divide(fit.rss, df), df)
+            for name, column in columns.items():
+                column[some] = found[name]
+    return columns
+
+
+def _run_adjusted(
+    values: Array, stage: Callable[[float, float], Job], share: bool
+) -> tuple[Columns, Columns]:
+    """Ranks cannot allow for the terms, so eJTK only describes the levelled values."""
+    job = stage(0.8, 1)
+    one = adjusted.test(values, stage(0, 0.4), 1, share, adjusted.described)
+    two = adjusted.test(
+        values, stage(0.4, 0.8), 2, share, lambda fit, _: _pair_gains(fit.coef, fit.inverse)
+    )
+    plain = replace(job, terms=NO_TERMS)
+    columns = ejtk.search(plain).describe(adjusted.all_levelled(values, job), plain)
+    # One harmonic takes eJTK's place, and all three where the cycle is sampled too coarsely for
+    # a second to find more than it costs.
+    fine = len(job.design.phase_groups(job.bounds[1])[0]) >= _TIMES_FOR_TWO_HARMONICS
+    third = np.where(fine & ~np.isnan(two["p"]), two["p"], one["p"])
+    p = cauchy_combination(np.column_stack([one["p"], one["p"], third]))
+    # The acrophase is on the axis of eJTK's period, which a search may set apart from the fit's.
+    scale = columns["period"] / one["period"]
+    columns |= {name: one[name] * scale for name in _ACROPHASE}
+    return columns | {"p": p, "status": one["status"]}, two
+
+
+def _detail(y: Array, row: Row, job: Job) -> Detail:
+    """The curve is a fit. The template behind `phase` and `asymmetry` is in the score map."""
+    period, plain = row["period"], replace(job, terms=NO_TERMS)
+    levelled = adjusted.all_levelled(y[None], job)[0]
+    fitted = adjusted.detail(y, job, period, shape.harmonics_supported(y, job, period))
+    return fitted._replace(scores=ejtk.EJTK.detail(levelled, row, plain).scores)
 
 
 COMBINED = Method(
@@ -60,18 +145,22 @@ COMBINED = Method(
     "information on noise from all the other series. Log-transform counts first.",
     procedure="The p-values of eJTK and of one- and two-harmonic regressions, whose residual "
     "variances were shrunk towards a mean-variance trend across series, were joined by the Cauchy "
-    "combination test. Phase, asymmetry and amplitude are eJTK's.",
+    "combination test; where the second harmonic dominated, the first had to be significant too. "
+    "Phase, asymmetry and amplitude are eJTK's.",
     citations=(
         Citation("Liu Y, Xie J", 2020, "Cauchy combination test", "J Am Stat Assoc 115:393-402"),
         SMYTH,
         ejtk.CITATION,
     ),
-    columns=ejtk.EJTK.columns,
+    columns={**ejtk.EJTK.columns, **ACROPHASE_LIMITS},
     views=("curve", "spectrum", "scores"),
     statistic="Kendall's tau-b of the eJTK part",
     run=_run,
-    detail=ejtk.EJTK.detail,
+    detail=_detail,
     seconds=lambda job, series: ejtk.EJTK.seconds(job, 2 * series),
-    obstacle=ejtk.EJTK.obstacle,
+    obstacle=lambda job: ejtk.EJTK.obstacle(replace(job, terms=NO_TERMS)) or adjusted.obstacle(job),
+    options=(adjusted.SUBJECTS,),
+    allows_for=("subject", "covariates"),
+    corrections={"0.2.0": "a rhythm of half the period no longer counts as one of the period."},
     main=True,
 )

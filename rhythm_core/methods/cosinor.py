@@ -3,16 +3,15 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import special
 
 from ..citations import Citation
 from ..columns import ACROPHASE_LIMITS, TESTED_RHYTHM, standard
 from ..design import Design
 from ..options import Option
-from ..stats import Array, harmonic, rows
+from ..stats import Array, harmonic, rows, shrinkage
 from ..stats.autoregression import Whitener
 from ..stats.linear import LinearFit, fit_each
-from .shared import cosines
+from .shared import adjusted, cosines
 from .shared.base import Columns, Job, Method
 from .shared.detail import Detail, Row
 
@@ -86,6 +85,8 @@ def _time_point_means(values: Array, job: Job) -> tuple[Array, Job]:
 
 
 def _run(values: Array, job: Job) -> Columns:
+    if job.terms.columns:
+        return _run_adjusted(values, job)
     (harmonics, degree), autocorrelated = _model(job), job.options["noise"] == "ar1"
     if autocorrelated:
         values, job = _time_point_means(values, job)
@@ -125,34 +126,20 @@ def _spare_df(df: Array, correlation: Array, period: Array, job: Job) -> Array:
 
 
 def describe(fit: LinearFit, period: Array, degree: int, variance: Array, df: Array) -> Columns:
-    """Peak and size of the fitted cycle, with 95% limits for its first harmonic."""
-    first = slice(degree + 1, degree + 3)
-    known = (fit.pivot[:, first] > 0).all(axis=1)
-    a, b = np.where(known, fit.coef[:, first].T, np.nan)
-    amplitude, phase = np.hypot(a, b), harmonic.peak_time(a, b, period)
-    along, across = harmonic.polar_variances(a, b, fit.inverse[:, first, first])
-    reach = special.stdtrit(np.where(df > 0, df, np.nan), 0.975) * np.sqrt(variance)
-    # When the rhythm could be 0, every phase is possible and no limits are given.
-    sine = rows.divide(reach * np.sqrt(across), amplitude)
-    turn = np.arcsin(np.where(sine < 1, sine, np.nan)) / harmonic.TAU * period
-    columns = {
-        "phase": phase,
-        "acrophase": phase,
-        "amplitude": amplitude,
-        "baseline": fit.coef[:, 0],
-        "amplitude_low": (amplitude - reach * np.sqrt(along)).clip(0),
-        "amplitude_high": amplitude + reach * np.sqrt(along),
-        "acrophase_low": phase - turn,
-        "acrophase_high": phase + turn,
-    }
-    harmonics = (fit.coef.shape[1] - degree - 1) // 2
-    if harmonics > 1:
-        cycle = fit.coef[:, degree + 1 :] @ harmonic.waves(np.arange(240) / 240, 1.0, harmonics).T
-        columns |= cosines.cycle_shape(cycle, period)
-    return columns
+    waves = slice(degree + 1, None)
+    known = (fit.pivot[:, degree + 1 : degree + 3] > 0).all(axis=1, keepdims=True)
+    coef = np.where(known, fit.coef[:, waves], np.nan)
+    covariance = fit.inverse[:, waves, waves] * variance[:, None, None]
+    return cosines.describe(coef, covariance, df, period) | {"baseline": fit.coef[:, 0]}
 
 
-def harmonic_detail(y: Array, row: Row, job: Job, harmonics: int, fit: LinearFit) -> Detail:
+def _run_adjusted(values: Array, job: Job) -> Columns:
+    share = adjusted.model(job) == "population" and shrinkage.can_share(values)
+    found = adjusted.test(values, job, job.options["harmonics"], share, adjusted.described)
+    return {name: found[name] for name in found if name not in ("gain", "rank", "rss", "df")}
+
+
+def _detail_with_trend(y: Array, row: Row, job: Job, harmonics: int, fit: LinearFit) -> Detail:
     trend, pairs = np.split(fit.coef[0], [-2 * harmonics])
     frequencies = np.arange(1, harmonics + 1) / row["period"]
     curve = cosines.model_curve(job, trend, frequencies, pairs.reshape(-1, 2))
@@ -160,12 +147,14 @@ def harmonic_detail(y: Array, row: Row, job: Job, harmonics: int, fit: LinearFit
 
 
 def _detail(y: Array, row: Row, job: Job) -> Detail:
-    harmonics, degree = _model(job)
+    (harmonics, degree), period = _model(job), row["period"]
     if job.options["noise"] == "ar1":
         fit = _whitened_fit(*_time_point_means(y[None], job))[1]
+    elif degree and not job.terms.columns:
+        fit = harmonic.fit(y[None], job.times, period, harmonics, degree)
     else:
-        fit = harmonic.fit(y[None], job.times, row["period"], harmonics, degree)
-    return harmonic_detail(y, row, job, harmonics, fit)
+        return adjusted.detail(y, job, period, harmonics)
+    return _detail_with_trend(y, row, job, harmonics, fit)
 
 
 def _obstacle(job: Job) -> str | None:
@@ -175,11 +164,13 @@ def _obstacle(job: Job) -> str | None:
         return f"estimating the noise's autocorrelation takes at least {terms + 9} time points"
     if len(job.times) <= terms or len(job.design.points) < terms:
         return f"a model with {terms} terms needs more time points; use fewer harmonics or no trend"
-    return None
+    return adjusted.obstacle(job, harmonics)
 
 
 def _seconds(job: Job, series: int) -> float:
     fits = len(cosines.fine_frequencies(job, job.options["harmonics"]))
+    if job.terms.columns:
+        return series * fits * len(job.times) * 4e-7
     if job.options["noise"] == "ar1":
         return (
             series
@@ -234,5 +225,7 @@ COSINOR = Method(
             ("white", "ar1"),
         ),
         cosines.trend_option("none"),
+        adjusted.SUBJECTS,
     ),
+    allows_for=("subject", "covariates"),
 )

@@ -41,7 +41,7 @@ def search(job: Job) -> Search:
         triangular = job.options.get("waveform") == "triangle"
         waveform = waveforms.triangle if triangular else waveforms.skewed_cosine
         banks = [_skewed_bank(job, period, waveform) for period in _periods(job)]
-        return Search(banks, by_tau=True, mirrored=True, waveform=waveform)
+        return Search(banks, job, by_tau=True, mirrored=True, waveform=waveform)
     if len(cycle) < 3 or min(cycle) == max(cycle):
         raise InputError("The reference waveform needs three or more values, not all equal.")
 
@@ -54,7 +54,7 @@ def search(job: Job) -> Search:
         phases = _phases(job, period)
         fall = np.full(len(phases), share * period)
         banks.append(templates.waveform_bank(job, period, phases, fall, given))
-    return Search(banks, by_tau=True, mirrored=False, waveform=given)
+    return Search(banks, job, by_tau=True, mirrored=False, waveform=given)
 
 
 def work(job: Job) -> float:
@@ -83,6 +83,7 @@ EJTK = Method(
     citations=(CITATION,),
     columns=TESTED_RHYTHM | standard("asymmetry"),
     views=("curve", "spectrum", "scores"),
+    allows_for=("subject",),
     statistic="Kendall's tau-b",
     run=lambda values, job: search(job).run(values, job),
     detail=lambda y, row, job: search(job).detail(y, row, job),

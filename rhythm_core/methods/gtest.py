@@ -76,6 +76,7 @@ GTEST = Method(
     ),
     columns=TESTED_RHYTHM,
     views=("curve", "spectrum"),
+    on_sampling_grid=True,
     statistic="Fisher's g",
     run=_run,
     detail=_detail,

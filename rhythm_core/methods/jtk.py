@@ -34,7 +34,7 @@ def _search(job: Job) -> Search:
         banks.append(
             Bank(period, grid.start - lags * grid.step, np.full(length, period / 2), kernel)
         )
-    return Search(banks, by_tau=False, mirrored=True, shaped=False)
+    return Search(banks, job, by_tau=False, mirrored=True, shaped=False)
 
 
 def _run(values: Array, job: Job) -> Columns:
@@ -79,6 +79,8 @@ JTK = Method(
     ),
     columns=TESTED_RHYTHM | standard("p_classic"),
     views=("curve", "spectrum"),
+    allows_for=("subject",),
+    on_sampling_grid=True,
     statistic="standardised Kendall score z",
     run=_run,
     detail=lambda y, row, job: _search(job).detail(y, row, job),

@@ -80,7 +80,7 @@ def _plan(job: Job) -> tuple[Search, RainTables]:
             kernel = Templates(grid.index % groups, weights)
             banks.append(Bank(round(length * grid.step, 9), grid.start + peaks, falls, kernel))
     tables = RainTables([bank.templates for bank in banks], tests, _longitudinal(job))
-    return Search(banks, by_tau=False, mirrored=False), tables
+    return Search(banks, job, by_tau=False, mirrored=False), tables
 
 
 def _run(values: Array, job: Job) -> Columns:
@@ -126,6 +126,8 @@ RAIN = Method(
     ),
     columns=TESTED_RHYTHM | standard("asymmetry", "p_classic"),
     views=("curve", "spectrum", "scores"),
+    allows_for=("subject",),
+    on_sampling_grid=True,
     statistic="standardised umbrella score z",
     run=_run,
     detail=_detail,

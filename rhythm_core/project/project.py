@@ -5,7 +5,8 @@ import threading
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from ..analysis.result import Result
+from ..analysis import advice
+from ..analysis.result import Result, terms_of
 from ..analysis.run import analyze
 from ..comparison.rhythms import Comparison
 from ..dataset import Dataset, annotation_count, fingerprint
@@ -23,6 +24,7 @@ from ..reading.choices import DECLARED, parse_choices
 from ..reading.formats.grid import Grid
 from ..reading.formats.source import Source
 from ..reading.tables.table import Table
+from ..terms import Terms, parse_terms
 from .analyses import KINDS
 from .settings import Settings
 
@@ -120,6 +122,14 @@ class Project:
     def period(self) -> Period:
         return parse_period(self.settings.period)
 
+    def terms(self) -> Terms:
+        return parse_terms(self.prepared(), self.settings.subject, self.settings.covariates)
+
+    def terms_for(self, method: str) -> Terms:
+        """A method runs with those that it can allow for, and a warning names the others."""
+        options = self.settings.methods.get(method, {})
+        return advice.usable_terms(lookup(method), options, self.terms())
+
     def warnings(self) -> list[Notice]:
         data, period = self.prepared(), self.period
         return self.remember("warnings", (data, period), lambda: check(data, period))
@@ -132,7 +142,7 @@ class Project:
     def analysis(self, method: str) -> Callable[[Progress], Result]:
         """A run of one method that later changes of the settings cannot disturb."""
         data, period, seed = self.prepared(), self.period, self.settings.seed
-        options = dict(self.settings.methods[method])
+        options = self.settings.methods[method] | self.terms_for(method).keywords
         return lambda progress: analyze(data, method, period, seed, progress=progress, **options)
 
     def run(self, method: str, progress: Progress = ignore_progress) -> Result:
@@ -151,11 +161,12 @@ class Project:
         method = lookup(result.method)
         try:
             now = self.period, self.settings.seed, resolve(method.options, options, method.title)
-            data = self.prepared()
+            data, terms = self.prepared(), self.terms_for(result.method)
         except InputError:
             return False
         same_data = data is result.data or fingerprint(data) == fingerprint(result.data)
-        return same_data and now == (result.period, result.seed, result.options)
+        same_settings = now == (result.period, result.seed, result.options)
+        return same_data and same_settings and terms == terms_of(result)
 
     def outcome(self, name: str) -> Any:
         """What the named analysis finds; None if it is not asked for or has nothing to work on."""

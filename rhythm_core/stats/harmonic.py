@@ -150,3 +150,13 @@ def polar_variances(a: Array, b: Array, covariance: Array) -> tuple[Array, Array
     unit = np.stack([np.cos(angle), np.sin(angle)], axis=-1)
     along = np.einsum("ri,rij,rj->r", unit, covariance, unit)
     return along.clip(0), (covariance[:, 0, 0] + covariance[:, 1, 1] - along).clip(0)
+
+
+def pair_gain(coef: Array, inverse: Array) -> Array:
+    """The sum of squares that a cosine and sine pair adds to all other columns of its fit."""
+    (a, b), aa, ab, bb = coef.T, inverse[:, 0, 0], inverse[:, 0, 1], inverse[:, 1, 1]
+    determinant = aa * bb - ab**2
+    both = rows.divide(a * a * bb - 2 * a * b * ab + b * b * aa, determinant, 0.0)
+    # At two samples per cycle, only one direction can be fitted.
+    one = rows.divide(a * a + b * b, aa + bb, 0.0)
+    return np.where(determinant > 1e-9 * (aa + bb) ** 2, both, one)

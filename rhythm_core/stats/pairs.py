@@ -123,6 +123,15 @@ class Templates:
         b1, b2 = self.moments(sizes[None])
         return permutation_sd(n, n * (n * n - 1) / 3, n * (n - 1), b1[0], b2[0])
 
+    def sizes_of(self, present: Array) -> Array:
+        """The `sizes` of one pattern of gaps."""
+        return np.bincount(self.group_of[present], minlength=self.groups)
+
+    def tau_per_z(self) -> Array:
+        """What turns each template's z into tau-b, for complete data without ties."""
+        n, untied = self.sizes.sum(), self.moments(self.sizes[None])[1][0]
+        return rows.divide(self.tie_free_sd(self.sizes), np.sqrt(n * (n - 1) * untied) / 2, 0.0)
+
     def directions(self, sizes: Array) -> Array:
         """The linear contrast closest to each template (templates × samples)."""
         return (self.weights @ sizes.astype(self.weights.dtype))[:, self.group_of].astype(float)
@@ -136,8 +145,9 @@ def permutation_sd(
     n: Array | float, a1: Array | float, a2: Array | float, b1: Array, b2: Array
 ) -> Array:
     """The standard deviation of Σ_{i<j} aᵢⱼbᵢⱼ over all orders of n values (Daniels 1944)."""
-    linear = (a1 - a2) * (b1 - b2) / (n * (n - 1) * (n - 2))
-    return np.sqrt((linear + a2 * b2 / (2 * n * (n - 1))).clip(0))
+    pairs = np.maximum(n * (n - 1), 1)  # under three values, the sums that these divide are 0
+    linear = (a1 - a2) * (b1 - b2) / (pairs * np.maximum(n - 2, 1))
+    return np.sqrt((linear + a2 * b2 / (2 * pairs)).clip(0))
 
 
 def ordering(references: Array) -> Array:

@@ -32,8 +32,18 @@ class PermutationTest:
     p-value does not depend on the other rows, and the Monte Carlo errors of rows do not line up.
     """
 
-    def __init__(self, directions: Array, permutations: int, seed: int, width: int = 0) -> None:
-        """`width` is how many numbers the statistic works on per row, if more than the samples."""
+    def __init__(
+        self,
+        directions: Array,
+        permutations: int,
+        seed: int,
+        width: int = 0,
+        block_of: Array | None = None,
+    ) -> None:
+        """`width` is how many numbers the statistic works on per row, if more than the samples.
+
+        With `block_of`, values are permuted only within their blocks.
+        """
         rng = np.random.default_rng(seed)
         self._tilt = Tilt(directions, rng)
         self._permutations = permutations
@@ -43,6 +53,11 @@ class PermutationTest:
         points, self._weights = self._tilt.draw(size, rng)
         self._tilted = np.argsort(points, axis=1).astype(np.int32)
         self._plain = rng.permuted(self._tilted, axis=1)
+        self._block_of = block_of
+        if block_of is not None:
+            self._tilted, self._plain = (
+                _block_by_block(orders, block_of) for orders in (self._tilted, self._plain)
+            )
         self._salt = rng.integers(2**31, size=samples)
         # Draws have values at the gaps too, so the observed order needs some for a fair weight.
         self._fill = rng.standard_normal((257, samples))
@@ -50,6 +65,10 @@ class PermutationTest:
     def p_values(self, values: Array, statistic: Statistic) -> Array:
         """`statistic` maps rows, scaled to about 1, to numbers that are large for rhythmic ones."""
         ranks = stats.rankdata(np.where(np.isnan(values), np.inf, values), axis=1)
+        ascending = np.sort(values, axis=1)
+        if self._block_of is not None:
+            blocks = np.where(np.isnan(values), np.inf, self._block_of)
+            ascending = np.take_along_axis(values, np.lexsort((values, blocks), axis=1), axis=1)
         bar = statistic(values) - 1e-9
         start = (2 * ranks).astype(np.int64) @ self._salt // 7
 
@@ -57,7 +76,7 @@ class PermutationTest:
             picks = (start[active, None] + np.arange(first, stop)) % len(self._weights)
             orders = self._tilted if tilted else self._plain
             hits = (
-                _permuted(values[active], orders, picks, statistic, self._batch)
+                _permuted(values[active], ascending[active], orders, picks, statistic, self._batch)
                 >= bar[active, None]
             )
             return (hits * self._weights[picks] if tilted else hits).sum(axis=1)
@@ -79,8 +98,13 @@ class PermutationTest:
         return p.clip(TINY, 1)
 
 
+def _block_by_block(orders: Array, block_of: Array) -> Array:
+    """Each order of the columns, with the blocks one after another."""
+    return np.take_along_axis(orders, np.argsort(block_of[orders], axis=1, kind="stable"), axis=1)
+
+
 def _permuted(
-    values: Array, orders: Array, picks: Array, statistic: Statistic, batch: int
+    values: Array, ascending: Array, orders: Array, picks: Array, statistic: Statistic, batch: int
 ) -> Array:
     """The statistic of each row under each of its picked orders, about `batch` at a time."""
     samples = values.shape[1]
@@ -89,6 +113,6 @@ def _permuted(
     for start in range(0, len(values), block):
         some, chosen = values[start : start + block], picks[start : start + block]
         out = np.empty((*chosen.shape, samples))
-        _arrange(some, np.sort(some, axis=1), orders, chosen, out)
+        _arrange(some, ascending[start : start + block], orders, chosen, out)
         parts.append(statistic(out.reshape(-1, samples)).reshape(chosen.shape))
     return np.vstack(parts)

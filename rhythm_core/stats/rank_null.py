@@ -21,7 +21,7 @@ def simulate(
     rng: np.random.Generator,
 ) -> Array:
     """Draw the `best` `emphasis × z` of tie-free noise at the samples `present`, with weights."""
-    sizes = [np.bincount(bank.group_of[present], minlength=bank.groups) for bank in banks]
+    sizes = [bank.sizes_of(present) for bank in banks]
     paired = list(zip(banks, sizes, strict=True))
     tilt = Tilt(np.vstack([bank.directions(size) for bank, size in paired])[:, present], rng)
     spread = np.concatenate([bank.tie_free_sd(size) for bank, size in paired])

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import optimize, special, stats
 
-from . import Array
+from . import Array, rows
 
 FEWEST_SERIES = 20
 _SERIES_FOR_TREND = 200
@@ -47,3 +47,9 @@ def prior_weight(variance_ratio: Array, df: Array, prior_df: float) -> Array:
     expected = special.fdtrc(df, prior_df, variance_ratio)
     observed = (stats.rankdata(expected, method="max") - 0.5) / len(variance_ratio)
     return np.where(observed < 0.5, (expected / observed).clip(max=1), 1.0)
+
+
+def can_share(values: Array) -> bool:
+    """False for rows scaled to one variance, which no longer say how noisy they are."""
+    spread = rows.sd(values[:: max(1, len(values) // 5000)])
+    return bool(np.ptp(np.percentile(spread, [25, 75])) > 0.02 * np.median(spread))

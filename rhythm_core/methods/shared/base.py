@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from ...design import Design, Period, period_bounds
 from ...options import Option
 from ...parallel import imap
 from ...stats import Array
+from ...terms import NO_TERMS, Terms, covariate_columns, level_codes, sample_columns
 from .detail import Detail, Row, View
 
 Columns = dict[str, Array]
@@ -38,15 +40,24 @@ class Job:
     seed: int = 0
     progress: Progress = ignore_progress
     samples: pd.DataFrame | None = None  # this group's rows of the sample table, in time order
+    terms: Terms = NO_TERMS
     gap_counts: int = 0  # for time estimates: how many different numbers of gaps the series have
 
     @classmethod
     def of(
-        cls, data: Dataset, columns: Array, period: Period, options: Mapping[str, Any], **rest: Any
+        cls,
+        data: Dataset,
+        columns: Array,
+        period: Period,
+        options: Mapping[str, Any],
+        terms: Terms,
+        **rest: Any,
     ) -> "Job":
         """The job for the samples at these positions, which must be in time order."""
-        samples = data.samples.iloc[columns]
-        return cls(Design(data.times[columns]), period, options, samples=samples, **rest)
+        samples = sample_columns(data, terms).iloc[columns]
+        return cls(
+            Design(data.times[columns]), period, options, samples=samples, terms=terms, **rest
+        )
 
     @property
     def times(self) -> Array:
@@ -60,6 +71,19 @@ class Job:
     def fixed(self) -> bool:
         """True when one period is tested rather than searched for."""
         return self.bounds[0] == self.bounds[1]
+
+    @cached_property
+    def subject_of(self) -> Array:
+        """Each sample's subject, from 0; all 0 when none is declared."""
+        if self.samples is None or self.terms.subject is None:
+            return np.zeros(len(self.times), int)
+        return level_codes(self.samples[self.terms.subject])
+
+    @cached_property
+    def covariates(self) -> Array:
+        if self.samples is None:
+            return np.empty((len(self.times), 0))
+        return covariate_columns(self.samples, self.terms.covariates)
 
     def map(self, work: Callable[[Array], Columns], values: Array, size: int) -> Columns:
         """Apply `work` to chunks of `size` rows on all cores, and join the columns."""
@@ -94,6 +118,8 @@ class Method:
     detail: Callable[[Array, Row, Job], Detail] = lambda values, row, job: Detail()
     obstacle: Callable[[Job], str | None] = lambda job: None
     options: tuple[Option, ...] = ()
+    allows_for: tuple[Literal["subject", "covariates"], ...] = ()
+    on_sampling_grid: bool = False  # it can try only periods that fit the sampling times
     main: bool = False  # shown outside "More methods"
     corrections: Mapping[str, str] = field(default_factory=dict)  # by the release that made them
 

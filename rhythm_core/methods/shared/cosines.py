@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy import special
 
 from ...design import fourier_frequencies, frequency_grid, period_grid
 from ...options import Option
@@ -145,3 +146,27 @@ def cycle_shape(cycles: Array, period: Array) -> Columns:
         "asymmetry": (extreme(-1) - extreme(1)) % period,
         "amplitude": np.ptp(cycles, axis=1) / 2,
     }
+
+
+def describe(coef: Array, covariance: Array, df: Array, period: Array) -> Columns:
+    """Peak and size of fitted harmonics, with 95% limits for the first."""
+    a, b = coef[:, :2].T
+    amplitude, phase = np.hypot(a, b), harmonic.peak_time(a, b, period)
+    along, across = harmonic.polar_variances(a, b, covariance[:, :2, :2])
+    reach = special.stdtrit(np.where(df > 0, df, np.nan), 0.975)
+    # When the rhythm could be 0, every phase is possible and no limits are given.
+    sine = rows.divide(reach * np.sqrt(across), amplitude)
+    turn = np.arcsin(np.where(sine < 1, sine, np.nan)) / harmonic.TAU * period
+    columns = {
+        "phase": phase,
+        "acrophase": phase,
+        "amplitude": amplitude,
+        "amplitude_low": (amplitude - reach * np.sqrt(along)).clip(0),
+        "amplitude_high": amplitude + reach * np.sqrt(along),
+        "acrophase_low": phase - turn,
+        "acrophase_high": phase + turn,
+    }
+    if (harmonics := coef.shape[1] // 2) > 1:
+        cycle = coef @ harmonic.waves(np.arange(240) / 240, 1.0, harmonics).T
+        columns |= cycle_shape(cycle, period)
+    return columns

@@ -33,6 +33,14 @@ class Detail(NamedTuple):
     scores: ScoreMap | None = None
     components: pd.DataFrame | None = None
     set_aside: Array | None = None  # true for the points that a robust fit gave little weight
+    band: Callable[[Array], tuple[Array, Array]] | None = None  # the curve's 95% limits
+
+
+class Peak(NamedTuple):
+    """How well the data pin a rhythm's timing down."""
+
+    margin: float  # of the 95% interval of the peak time, in hours; NaN if any time is possible
+    fall: float | None  # hours from peak to trough, if the data show that the wave is skewed
 
 
 class SeriesFit(NamedTuple):
@@ -42,3 +50,6 @@ class SeriesFit(NamedTuple):
     times: Array
     values: Array
     detail: Detail
+    levelled: Array | None = None  # the values without the subjects' levels and the covariates
+    subjects: list[str] | None = None  # of each value
+    peak: Peak | None = None

@@ -11,11 +11,12 @@ from scipy import special
 from ...cache import cached
 from ...parallel import imap
 from ...stats import TINY, Array, rank_null, rows
+from ...stats.blocked_pairs import BlockedTemplates
 from ...stats.linear import fit_each
 from ...stats.pairs import PairCounts, Scores, Templates, ordering
 from ...stats.permutation import PermutationTest
 from ...stats.waveforms import skewed_cosine
-from . import needs
+from . import adjusted, needs
 from .base import Columns, Job, part_of
 from .cosines import lomb_scargle_spectrum
 from .detail import Detail, Row, ScoreMap
@@ -53,8 +54,9 @@ Classic = Callable[[Sequence[PairCounts]], Original]
 
 def _untied(counts: PairCounts) -> Array:
     """The share of each row's pairs that are unequal."""
-    n = counts.sizes.sum(axis=1)
-    return counts.untied / (n * (n - 1))
+    n = counts.sizes.sum(axis=-1)
+    untied, pairs = (x.reshape(len(n), -1).sum(axis=1) for x in (counts.untied, n * (n - 1)))
+    return rows.divide(untied, pairs, 0.0)
 
 
 def waveform_bank(job: Job, period: float, phase: Array, fall: Array, waveform: Waveform) -> Bank:
@@ -65,11 +67,14 @@ def waveform_bank(job: Job, period: float, phase: Array, fall: Array, waveform: 
 
 
 def affordable(job: Job, work: float) -> str | None:
-    return needs.affordable(max(work / _MOST_WORK, len(job.times) / _MOST_SAMPLES), 1)
+    too_much = needs.affordable(max(work / _MOST_WORK, len(job.times) / _MOST_SAMPLES), 1)
+    return too_much or (adjusted.confounding(job) if job.terms.subject else None)
 
 
 def seconds(job: Job, work: float, series: int) -> float:
-    return (_DRAWS + job.gap_counts * _DRAWS_WITH_GAPS + 6 * series) * (2e-6 + 4e-11 * work)
+    return (_DRAWS + job.gap_counts * _DRAWS_WITH_GAPS + 6 * series) * (
+        2e-6 * (1 + job.subject_of.max()) + 4e-11 * work
+    )
 
 
 class Search:
@@ -77,12 +82,14 @@ class Search:
 
     Templates are compared by z, the score over its exact permutation standard deviation given
     the series' own ties and gaps. With `by_tau`, z is rescaled to equal tau-b on complete,
-    tie-free data. With `mirrored`, each template stands for its upside-down twin as well.
+    tie-free data. With `mirrored`, each template stands for its upside-down twin as well. With
+    a subject, only samples of one subject are compared, and there is no original to report.
     """
 
     def __init__(
         self,
         banks: Sequence[Bank],
+        job: Job,
         *,
         by_tau: bool,
         mirrored: bool,
@@ -92,7 +99,12 @@ class Search:
         self.banks, self.by_tau, self.mirrored = banks, by_tau, mirrored
         self._waveform, self._shaped = waveform, shaped
         self._templates = [bank.templates for bank in banks]
-        self._emphasis = np.concatenate([self._scale(t) for t in self._templates])
+        self._block_of = job.subject_of if job.terms.subject else None
+        if self._block_of is not None:
+            self._templates = [BlockedTemplates(t, self._block_of) for t in self._templates]
+        self._emphasis = np.concatenate(
+            [t.tau_per_z() if by_tau else np.ones(len(t)) for t in self._templates]
+        )
         period = np.concatenate([np.full(len(bank.phase), bank.period) for bank in banks])
         phase = np.concatenate([bank.phase for bank in banks])
         fall = np.concatenate([bank.fall for bank in banks])
@@ -102,13 +114,6 @@ class Search:
         self._period, self._fall = period, fall
         self._phase = rows.wrap(phase, period).round(9)
         self._width = len(phase) + sum(len(t.by_pair) for t in self._templates)
-
-    def _scale(self, templates: Templates) -> Array:
-        if not self.by_tau:
-            return np.ones(len(templates))
-        n, untied = templates.sizes.sum(), templates.moments(templates.sizes[None])[1][0]
-        pairs = np.sqrt(n * (n - 1) * untied) / 2
-        return rows.divide(templates.tie_free_sd(templates.sizes), pairs, 0.0)
 
     def _scores(self, counts: Sequence[PairCounts]) -> tuple[Array, Array]:
         """What is reported (tau or z) per template, and the statistic that is tested."""
@@ -135,7 +140,12 @@ class Search:
             untied[:, None] > 0.95, -special.ndtri(original.template_p.clip(TINY, 0.999)), shown
         )
 
-    def run(self, values: Array, job: Job, classic: Classic | None = None) -> Columns:
+    def describe(self, values: Array, job: Job) -> Columns:
+        """Each series' best template, without a test."""
+        columns = self._matches(values, job, None)
+        return {name: columns[name] for name in columns if name not in ("tested", "untied")}
+
+    def _matches(self, values: Array, job: Job, classic: Classic | None) -> Columns:
         shapes = self._waveform(
             (job.times - self._phase[:, None]) / self._period[:, None],
             (self._fall / self._period)[:, None],
@@ -166,8 +176,13 @@ class Search:
                 columns["p_classic"] = original.p
             return columns
 
-        scoring = replace(job, progress=part_of(job.progress, 0, 0.5))
-        columns = scoring.map(work, values, int(np.clip(600_000 // self._width, 32, 2500)))
+        return job.map(work, values, int(np.clip(600_000 // self._width, 32, 2500)))
+
+    def run(self, values: Array, job: Job, classic: Classic | None = None) -> Columns:
+        values, classic = adjusted.all_levelled(values, job), None if job.terms.subject else classic
+        columns = self._matches(
+            values, replace(job, progress=part_of(job.progress, 0, 0.5)), classic
+        )
         lengths = rows.count(values)
         nulls = self._nulls(
             np.unique(lengths), replace(job, progress=part_of(job.progress, 0.5, 0.9))
@@ -185,7 +200,7 @@ class Search:
     def _permuted_p(self, values: Array, job: Job) -> Array:
         """Many ties, or gaps in a block, change the null's shape as well as its spread."""
         directions = np.vstack([t.directions(t.sizes) for t in self._templates])
-        test = PermutationTest(directions, 480, job.seed, self._width)
+        test = PermutationTest(directions, 480, job.seed, self._width, self._block_of)
 
         def statistic(shuffled: Array) -> Array:
             return self._scores(self._count(shuffled))[1]
@@ -209,6 +224,8 @@ class Search:
         digest = hashlib.sha256()
         for templates in self._templates:
             digest.update(templates.group_of.tobytes() + templates.by_pair.tobytes())
+        if self._block_of is not None:
+            digest.update(self._block_of.tobytes())
         key = f"{digest.hexdigest()} {self.by_tau} {self.mirrored} {self._shaped} {job.seed}"
 
         def simulate(length: int, first: float) -> Array:
@@ -235,7 +252,8 @@ class Search:
         }
 
     def detail(self, y: Array, row: Row, job: Job, classic: Classic | None = None) -> Detail:
-        period = row["period"]
+        period, y = row["period"], adjusted.all_levelled(y[None], job)[0]
+        classic = None if job.terms.subject else classic
         fall = np.array(row["asymmetry"] / period if self._shaped else 0.5)
 
         def curve(t: Array) -> Array:

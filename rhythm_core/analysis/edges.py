@@ -1,0 +1,40 @@
+"""Flag periods that lie at the edge of a search, or outside it."""
+
+import numpy as np
+
+from ..methods.shared import cosines
+from ..methods.shared.base import Columns, Job, Method
+from ..stats import Array, harmonic
+
+_MARGIN = 0.02  # of the range
+
+
+def flag(found: Columns, values: Array, method: Method, job: Job) -> Array:
+    """The statuses of a test's rows. Period estimators search other ranges, and flag their own."""
+    status = found.get("status", np.full(len(values), "ok", dtype=object))
+    (low, high), period = job.bounds, found["period"]
+    asked = f"{low:.3g} h" if job.fixed else f"{low:.3g} to {high:.3g} h"
+    outside = (period < low * (1 - 1e-3)) | (period > high * (1 + 1e-3))
+    status[outside & (status == "ok")] = (
+        f"check: the period is not the {asked} asked for, but the nearest that the sampling allows"
+    )
+    if not job.fixed:
+        edge = _at_edge(period, low, high)
+        if method.on_sampling_grid:  # its few periods may never reach the edge
+            edge |= _at_edge(_best_cosines_period(values, job), low, high)
+        status[edge & (status == "ok")] = (
+            f"check: the best period is at the edge of the range searched ({asked})"
+        )
+    return status
+
+
+def _at_edge(period: Array, low: float, high: float) -> Array:
+    margin = _MARGIN * (high - low)
+    return (period < low + min(margin, _MARGIN * low)) | (period > high - margin)
+
+
+def _best_cosines_period(values: Array, job: Job) -> Array:
+    frequencies = cosines.fine_frequencies(job)
+    parts = np.array_split(values, 1 + len(values) * len(frequencies) // 200_000)
+    shares = (harmonic.explained(part, job.times, frequencies) for part in parts if len(part))
+    return np.concatenate([harmonic.best_period(some, frequencies) for some in shares])
