@@ -28,14 +28,19 @@ SERIES = _set(
     "metabolite analyte feature series variable measure assay compound reporter ensembl entrez"
 )
 NAME = SERIES | _set("id ids identifier name names label accession")
-SUBJECT = _set(
-    "animal mouse rat fly plant subject participant individual well dish sample id trace"
+# What is sampled again and again, and what samples are handled in.
+INDIVIDUAL = _set(
+    "animal mouse rat fly plant subject subjects subj participant individual patient donor "
+    "volunteer person proband pid"
 )
-REPLICATE = _set("rep reps replicate replicates repeat batch run biorep")
+BATCH = _set("batch batches run plate lane chip slide flowcell block experiment plex")
+SUBJECT = INDIVIDUAL | _set("well dish sample id trace")
+REPLICATE = _set("rep reps replicate replicates repeat batch run biorep techrep")
 GROUP = _set(
     "group groups condition cond genotype treatment strain diet tissue sex line cohort gruppe"
 )
-FACTOR = SUBJECT | REPLICATE | GROUP
+NO_CONDITION = SUBJECT | REPLICATE | BATCH
+FACTOR = NO_CONDITION | GROUP
 QUANTITY = r"(?i).*(intensity|ibaq|peptides|counts?|tpm|[fr]pkm|cpm)(?![a-z])"
 SPREAD = _set("sd sem se std stdev stderr error cv variance")
 SUMMARY = SPREAD | _set("total totals sum mean average avg median summe mittelwert")

@@ -126,7 +126,7 @@ def _factors(grid: Grid, body: Body, layout: Layout) -> list[int]:
 
 
 def _may_be_group(name: str) -> bool:
-    return not vocabulary.names(name, vocabulary.REPLICATE | vocabulary.SUBJECT)
+    return not vocabulary.names(name, vocabulary.NO_CONDITION)
 
 
 def _measurement_columns(grid: Grid, body: Body, layout: Layout, factors: list[int]) -> list[int]:

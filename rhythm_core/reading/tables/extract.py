@@ -91,11 +91,10 @@ def row_factors(grid: Grid, layout: Layout) -> pd.DataFrame:
     """The group and annotation columns of a table that has a time in each row."""
     columns = sorted(layout.having("group") + layout.having("annotation"))
     table = sample_factors(grid, layout.rows, {c: layout.title(c) for c in columns})
-    labelling = vocabulary.SUBJECT | vocabulary.REPLICATE
     for name, column in zip(list(table), columns, strict=True):
         if layout.roles[column] == "group":
             table[name] = as_groups(grid.texts(layout.rows, column))
-        elif table[name].dtype == object and vocabulary.names(name, labelling):
+        elif table[name].dtype == object and vocabulary.names(name, vocabulary.NO_CONDITION):
             table[name] = _unmerged(table[name].tolist())
     return table
 

@@ -102,7 +102,7 @@ def _group_columns(texts: dict[str, list[str]], factors: pd.DataFrame, times: Ar
     worded = [
         name
         for name in able
-        if not vocabulary.names(name, vocabulary.REPLICATE | vocabulary.SUBJECT)
+        if not vocabulary.names(name, vocabulary.NO_CONDITION)
         and factors[name].dtype == object
         and pd.to_numeric(factors[name], errors="coerce").isna().all()
     ]

@@ -32,7 +32,8 @@ _PATTERNS = [
 _EXPLICIT = 3
 _DAY = re.compile(r"(?<![a-z])(?:day|d)[ _]?(\d+)", re.I)
 _REPLICATE = re.compile(
-    r"(?<![a-z])(?:(?:bio|tech)?rep(?:licate)?|r|br|mouse|animal|sample|s|gsm|srr)"
+    r"(?<![a-z])(?:(?:bio|tech)?rep(?:licate)?|r|br|mouse|animal|sample|s|gsm|srr"
+    r"|subj(?:ect)?|patient|participant|donor|volunteer|batch|tech)"
     r"[ _.#-]?\d+(?![a-z])"
     r"|(?<![a-z])rep[ _.-]?[a-z](?![a-z])|\.cel(?:\.gz)?$|\.bam$",
     re.I,
