@@ -90,6 +90,23 @@ def methods() -> Iterator[list[str]]:
     ]
 
 
+def with_terms() -> Iterator[list[str]]:
+    """Four subjects or batches at six times."""
+    unit, times = yardstick(genome(20_000)), np.tile(np.arange(0, 24, 4), 4)
+    samples = pd.DataFrame({"block": np.repeat(list("abcd"), 6)})
+    tables = [rc.Dataset(genome(20_000, gaps).values, times, samples=samples) for gaps in (0, 0.1)]
+    runs: dict[str, Callable[[rc.Dataset], Any]] = {
+        "the whole plan, with subjects": lambda data: rc.recommend(data, subject="block").run()
+    }
+    for method in ("cosinor", "combined"):
+        runs[f"{method}, subjects"] = partial(rc.analyze, method=method, subject="block")
+        runs[f"{method}, batches"] = partial(rc.analyze, method=method, covariates=["block"])
+    for name, run in runs.items():
+        run(tables[0])
+        whole, gaps = (timed(partial(run, data)) for data in tables)
+        yield [name, f"{whole:.2f}", f"{whole / unit:.3f}", f"{gaps:.2f}", f"{gaps / unit:.3f}"]
+
+
 def scaling() -> Iterator[list[str]]:
     for method in TARGETS:
         command = [sys.executable, "-m", "benchmarks.speed", "scale", method]
@@ -153,6 +170,7 @@ def beside_bootjtk(series: int = 2000) -> Iterator[list[str]]:
 
 def main() -> None:
     table(["Method", "Seconds", "Share", "Seconds, 10% missing", "Share", "Target"], methods())
+    table(["Method", "Seconds", "Share", "Seconds, 10% missing", "Share"], with_terms())
     table(["Method", "Seconds for 200,000", "Times that of 20,000", "Peak GB"], scaling())
     table(["File", "rc.read (s)", "pandas.read_csv (s)", "Ratio"], reading())
     table(["Series", "eJTK (s)", "bootjtk (s)"], beside_bootjtk())

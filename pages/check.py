@@ -5,7 +5,7 @@ import streamlit as st
 
 from rhythm_app import shell
 from rhythm_app.state import session
-from rhythm_app.widgets import charts, controls, flow, preparing, text
+from rhythm_app.widgets import charts, controls, decided, flow, preparing, text
 from rhythm_core import InputError
 from rhythm_core.export import data_charts
 
@@ -23,6 +23,7 @@ with right:
     except InputError as error:
         text.problem(error)
         st.stop()
+    flow.need_data()
     with actions:
         flow.go("Next: choose a method", "method")
     missing = project.remember("missing", data, lambda: int(np.isnan(data.values).sum()))
@@ -34,6 +35,7 @@ with right:
     if not warnings:
         st.success("The checks found nothing to worry about.")
     preparing.quick_fixes(raw, warnings)
+    decided.show()
     figures = {name: chart for name, chart in data_charts(project).items() if name != "design"}
     tabs = (
         ["Samples", "Before and after"][:: -1 if len(figures) < 2 else 1]

@@ -6,8 +6,9 @@ import streamlit as st
 
 from rhythm_app import shell
 from rhythm_app.state import session
-from rhythm_app.widgets import corrections, flow, loading, preparing, text
+from rhythm_app.widgets import corrections, flow, loading, text
 from rhythm_core import InputError
+from rhythm_core.project import decisions
 from rhythm_core.reading import Question, may_be_replicates, summary
 
 shell.guard()
@@ -48,16 +49,10 @@ elif reading:
             flow.take_advice()
             flow.run_and_show()
         flow.go("Next: sampling times", "times")
+    for made in decisions.adjustments(project) if data else ():
+        st.info(text.plain(made.text))
     if data and (may_be_replicates(data) or project.settings.choices.get("pool")):
         corrections.pooling()
-    if data and summary.THRESHOLD_CYCLES in project.doubts():
-        text.warnings([summary.THRESHOLD_CYCLES])
-        st.button(
-            "Flip the sign",
-            on_click=preparing.switch,
-            args=("flip", True),
-            help="Adds a step on the Check page.",
-        )
 elif error:
     text.problem(InputError(f"{project.source.name}: {error}"))
 

@@ -54,3 +54,4 @@ with st.expander("More methods"):
     cards(main=False)
 with st.expander("Advanced"):
     choosing.seed()
+    choosing.drift()

@@ -89,6 +89,7 @@ with bar:
         "Show", "results_tab", ["Series", "Overview"] + ["Agreement"] * (len(tests) > 1)
     )
 
+text.warnings(selection.checks(result, rows, fdr))
 if tab == "Series":
     left, right = st.columns([9, 11], gap="medium")
     with left:
@@ -106,7 +107,10 @@ elif tab == "Overview":
         "overview", (result, group, fdr), lambda: overview.overview(result, rows, called)
     )
     st.caption(
-        "Click a cell, a point or a sector to see its series."
+        "Click a cell, a point or a sector to see its series. Read asymmetries as a whole: one "
+        "series' value is often noise, and its sentence says 'skewed' where it is not."
+        if "shapes" in figures
+        else "Click a cell, a point or a sector to see its series."
         if len(called)
         else "No series is rhythmic at this false discovery rate, so there are no phases to show."
     )

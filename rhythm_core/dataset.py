@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from . import arguments
 from .errors import InputError
 from .frozen import FrozenList, frozen_array
+from .origin import Origin
 from .stats import Array
 
 SAMPLE_COLUMNS = ("name", "time", "group")
@@ -68,6 +69,7 @@ class Dataset:
     _series: pd.DataFrame
     _annotation_names: list[Any]  # as given, also where the series table has that name itself
     _steps: list[dict[str, Any]]
+    _origin: Origin
 
     def __init__(
         self,
@@ -90,6 +92,7 @@ class Dataset:
             _series=_series_table(ids, series_groups, notes),
             _annotation_names=list(notes),
             _steps=[],
+            _origin=Origin(),
         )
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -255,6 +258,7 @@ def replace(
     samples: pd.DataFrame | None = None,
     series: pd.DataFrame | None = None,
     steps: list[dict[str, Any]] | None = None,
+    origin: Origin | None = None,
 ) -> Dataset:
     """A copy with other values, whole tables or steps, which must fit one another."""
     state = data.__getstate__()
@@ -266,6 +270,8 @@ def replace(
         state["_series"] = series.reset_index(drop=True)
     if steps is not None:
         state["_steps"] = copy.deepcopy(steps)
+    if origin is not None:
+        state["_origin"] = origin
     assert state["_values"].shape == (len(state["_series"]), len(state["_samples"]))
     changed = Dataset.__new__(Dataset)
     changed.__setstate__(state)
@@ -280,6 +286,10 @@ def take_series(data: Dataset, rows: Array) -> Dataset:
 def take_samples(data: Dataset, columns: Array) -> Dataset:
     """The samples at the given positions."""
     return replace(data, values=data.values[:, columns], samples=data.samples.iloc[columns])
+
+
+def origin_of(data: Dataset) -> Origin:
+    return data._origin
 
 
 def annotation_count(data: Dataset) -> int:

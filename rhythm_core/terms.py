@@ -118,12 +118,14 @@ def covariate_columns(samples: pd.DataFrame, names: tuple[str, ...]) -> Array:
     return columns - columns.mean(axis=0)
 
 
-def describe_covariates(data: Dataset, names: tuple[str, ...]) -> str:
-    table = sample_columns(data, Terms(None, names))
+def describe_terms(data: Dataset, terms: Terms) -> str:
+    table = sample_columns(data, terms)
 
     def one(name: str) -> str:
+        if name == terms.subject:
+            return f"the subjects ('{name}', n = {table[name].nunique()})"
         if name == DRIFT:
             return "a linear drift"
         return f"'{name}' ({'a level for each label' if is_categories(table[name]) else 'linear'})"
 
-    return " and ".join(map(one, names))
+    return " and ".join(map(one, terms.columns))

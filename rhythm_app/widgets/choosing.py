@@ -8,6 +8,7 @@ import streamlit as st
 
 from rhythm_core import Dataset, InputError
 from rhythm_core.analysis import BIN, SEED, Method, Period, advice
+from rhythm_core.project import DRIFT, decisions
 
 from ..state import session
 from . import controls, preparing, text
@@ -85,6 +86,19 @@ def seed() -> None:
     )
 
 
+def drift() -> None:
+    project = session.project()
+    others = [name for name in project.settings.covariates if name != DRIFT]
+    controls.bound(
+        st.checkbox,
+        "Allow for a linear drift",
+        "drift",
+        DRIFT in project.settings.covariates,
+        lambda on: decisions.declare(project, "covariates", [*others, DRIFT] if on else others),
+        help="Cosinor, the combined test and Compare then fit a straight line with the rhythm.",
+    )
+
+
 def _options(name: str) -> dict[str, Any]:
     return session.project().settings.methods.get(name, {})
 
@@ -113,7 +127,8 @@ def card(method: Method, data: Dataset, hours: Period, recommended: bool) -> Non
                 st.badge("recommended", color="blue")
         st.markdown(f":small[{text.plain(method.use)}]")
         try:
-            if obstacle := advice.obstacle(data, method, hours, _options(name)):
+            terms = session.project().terms_for(name)
+            if obstacle := advice.obstacle(data, method, hours, _options(name), terms):
                 # The message also tells programmers what to type, which the page does not need.
                 short = re.sub(r" \([a-z0-9_]+\)", "", obstacle.replace(BIN, "bin the readings"))
                 st.markdown(f":small[:orange[:material/block: {text.plain(short)}]]")
@@ -130,15 +145,17 @@ def card(method: Method, data: Dataset, hours: Period, recommended: bool) -> Non
                 st.markdown(f":small[:{colour}[{note}]]")
         except InputError as error:
             text.problem(error)
-        if chosen and method.options:
+        has_subject = session.project().settings.subject is not None
+        options = [option for option in method.options if has_subject or option.name != "subjects"]
+        if chosen and options:
             with st.expander("Options", type="compact"):
-                for declared in method.options:
+                for declared in options:
                     controls.option(declared, partial(_options, name), name)
 
 
 def advice_note(data: Dataset, method: Method, hours: Period) -> tuple[str, str]:
     options = _options(method.name)
     takes = f"Takes {advice.duration(advice.seconds(data, method, hours, options))}."
-    if caveat := advice.caveat(data, method, options):
+    if caveat := advice.caveat(data, method, options, session.project().terms()):
         return "orange", f":material/warning: {text.plain(caveat)} {takes}"
     return "green", f":material/check: Suits {text.plain(advice.design_traits(data))}. {takes}"

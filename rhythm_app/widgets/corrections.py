@@ -31,6 +31,9 @@ _WORDS = {
     "min": "minutes",
     "s": "seconds",
     "d": "days",
+    "half": "Half the limit",
+    "limit": "The limit",
+    "missing": "Missing",
     "next_day": "the next day",
     "no": "Separate series",
     "series": "Replicates: each name is one gene or measure",
@@ -207,6 +210,9 @@ def all_choices() -> None:
         "day_first": "Dates",
         "time_zero": "Time zero",
         "restart": "Restarting clock times",
+        "below_limit": "Values such as <0.8",
+        "zeros": "Zeros",
+        "decoys": "Decoys and contaminants",
     }
     columns = st.columns(5)
     for k, (name, label) in enumerate(fields.items()):

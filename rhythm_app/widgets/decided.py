@@ -1,10 +1,12 @@
 """What the plan did and why, with a way to undo each decision."""
 
+import contextlib
 from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
+from rhythm_core import InputError
 from rhythm_core.project import decisions
 
 from ..state import session
@@ -16,34 +18,50 @@ def _change(edit: Callable[[], None], rerun: bool) -> None:
     project = session.project()
     own_methods = project.settings.methods.keys() - decisions.in_force(project).keys()
     edit()
-    decisions.adopt(project, methods=not own_methods)
-    if rerun:
-        flow.run()
+    with contextlib.suppress(InputError):  # the page says what is now in the way
+        decisions.adopt(project, methods=not own_methods)
+        if rerun:
+            flow.run()
 
 
-def _line(words: str, label: str, key: str, edit: Callable[[], None], rerun: bool) -> None:
+def _line(words: str, buttons: dict[str, Callable[[], None]], key: str, rerun: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
-        st.markdown(f":small[{text.plain(words)}]", width="stretch")
-        st.button(
-            f":small[:blue[{label}]]",
-            key=key,
-            type="tertiary",
-            on_click=_change,
-            args=(edit, rerun),
-        )
+        st.markdown(f":small[{words}]", width="stretch")
+        for k, (label, edit) in enumerate(buttons.items()):
+            st.button(
+                f":small[:blue[{text.plain(label)}]]",
+                key=f"{key}_{k}" if k else key,
+                type="tertiary",
+                on_click=_change,
+                args=(edit, rerun),
+            )
+
+
+def _dismiss(question: str) -> None:
+    session.view()["dismissed"] = [*session.view().get("dismissed", []), question]
 
 
 def show(rerun: bool = False) -> None:
     """Nothing, for data that the plan left alone. With `rerun`, a change runs the methods again."""
     project = session.project()
-    done, undone = decisions.undoable(project), decisions.undone(project)
-    if not (done or undone):
-        return
-    with st.container(border=True, gap=None, key="decided"):
-        for name, reason in done.items():
-            _line(
-                reason, "Undo", f"undo_{name}", partial(decisions.leave_out, project, name), rerun
-            )
-        for name, title in undone.items():
-            redo = partial(project.settings.without.remove, name)
-            _line(f"Left out at your wish: {title}.", "Redo", f"redo_{name}", redo, rerun)
+    settings, lines = project.settings, dict[str, tuple[str, dict[str, Callable[[], None]]]]()
+    for made in decisions.adjustments(project):
+        undo = partial(settings.choices.update, {made.keyword: made.undo})
+        lines[f"undo_read_{made.keyword}"] = text.plain(made.text), {"Undo": undo}
+    for name, reason in decisions.undoable(project).items():
+        undo_decision = partial(decisions.leave_out, project, name)
+        lines[f"undo_{name}"] = text.plain(reason), {"Undo": undo_decision}
+    for name, title in decisions.undone(project).items():
+        redo = partial(settings.without.remove, name)
+        lines[f"redo_{name}"] = f":gray[Left out: {text.plain(title)}.]", {"Redo": redo}
+    for k, doubt in enumerate(decisions.questions(project)):
+        answers: dict[str, Callable[[], None]] = {
+            answer.label: partial(decisions.answer, project, answer) for answer in doubt.answers
+        }
+        answers["Leave it"] = partial(_dismiss, doubt.text)
+        lines[f"answer_{k}"] = f":orange[:material/help:] **{text.plain(doubt.text)}**", answers
+    if lines:
+        with st.container(border=True, gap=None, key="decided"):
+            st.html("<style>.st-key-decided button {min-height: 1.6rem}</style>")
+            for key, (words, buttons) in lines.items():
+                _line(words, buttons, key, rerun)

@@ -12,7 +12,7 @@ from . import charts, controls, tables, text
 from .browsing import with_test
 
 
-def display_options(result: Result) -> tuple[bool, bool, bool]:
+def display_options(result: Result) -> tuple[bool, bool, bool, bool]:
     with st.popover(
         "Display", icon=":material/palette:", help="Changes the figures, never the results."
     ):
@@ -37,6 +37,13 @@ def display_options(result: Result) -> tuple[bool, bool, bool]:
             False,
             help="A Savitzky-Golay curve, for the eye only.",
         )
+        as_measured = bool(result.subject or result.covariates) and controls.kept(
+            st.checkbox,
+            "Points as measured",
+            "as_measured",
+            False,
+            help="Otherwise they are levelled: each subject's or batch's baseline is taken out.",
+        )
         if controls.kept(
             st.checkbox, "Shade the night", "shade", False, help="Greys out the dark hours."
         ):
@@ -56,7 +63,7 @@ def display_options(result: Result) -> tuple[bool, bool, bool]:
                 format="%g",
                 help="On the data's own time axis.",
             )
-    return all_groups, scaled, smooth
+    return all_groups, scaled, smooth, as_measured
 
 
 def show(result: Result, rows: Array, fdr: float, tests: list[Result]) -> None:
@@ -64,7 +71,7 @@ def show(result: Result, rows: Array, fdr: float, tests: list[Result]) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         tables.stepper("selected", rows, chosen[0])
         st.space("stretch")
-        all_groups, scaled, smooth = display_options(result)
+        all_groups, scaled, smooth, as_measured = display_options(result)
     drawn = chosen
     if all_groups and len(chosen) == 1:
         drawn = rows_of_series(result, chosen[0])
@@ -80,6 +87,8 @@ def show(result: Result, rows: Array, fdr: float, tests: list[Result]) -> None:
         for fit, row in zip(shown, drawn, strict=True)
     ]
     st.markdown("  \n".join(lines))
+    if as_measured:
+        shown = [fit._replace(levelled=None) for fit in shown]
     label = plots.value_label(result.data)
     charts.show(
         plots.fit_chart(shown, label, figures.lights(project), scaled and len(chosen) > 1, smooth),

@@ -83,10 +83,20 @@ def need_data(prepared: bool = True) -> Dataset:
         if isinstance(error, Question) and error.option != "times":
             stop("The file leaves a question open.", "Go to Data", "data")
         stop("The sampling times are not settled yet.", "Declare the times", "times")
+    if not prepared:
+        return data
     try:
-        return project.prepared() if prepared else data
+        data = project.prepared()
     except InputError as error:
         stop(f"A preparation step cannot be applied. {error}", "Go to Check", "check")
+    try:
+        project.terms()
+    except InputError as error:
+        st.button(
+            "Leave out the subject and covariates", on_click=decisions.forget_terms, args=(project,)
+        )
+        stop(f"The subject or a covariate cannot be used. {error}", "Go to Times", "times")
+    return data
 
 
 def runnable() -> list[str]:
@@ -94,7 +104,8 @@ def runnable() -> list[str]:
     project, names = session.project(), []
     for name, options in project.settings.methods.items():
         try:
-            if not advice.reason(project.prepared(), lookup(name), project.period, options):
+            terms = project.terms_for(name)
+            if not advice.reason(project.prepared(), lookup(name), project.period, options, terms):
                 names.append(name)
         except InputError:
             continue

@@ -32,19 +32,20 @@ def switch(name: str, on: bool, **options: Any) -> None:
         decisions.leave_out(session.project(), name)
     elif not on:
         steps[:] = [step for step in steps if step["step"] != name]
-    elif not record(name):
-        later = list(STEPS)[list(STEPS).index(name) + 1 :]
-        steps.insert(
-            next((i for i, s in enumerate(steps) if s["step"] in later), len(steps)), {"step": name}
-        )
-    record(name).update(options)
+    else:
+        decisions.take_step(session.project(), name, **options)
 
 
 def _exclude(samples: list[str]) -> None:
     switch("exclude", bool(samples), samples=samples)
 
 
-def as_counts() -> None:
+def _has_planned_cure(warning: Notice) -> bool:
+    planned = {step["step"] for step in decisions.plan(session.project()).steps}
+    return not planned.isdisjoint(warning.cure) or warning.kind == "undeclared subject"
+
+
+def follow_plan() -> None:
     project = session.project()
     project.settings.without.clear()
     decisions.adopt(project, methods=False)
@@ -59,8 +60,17 @@ def quick_fixes(raw: Dataset, warnings: list[Notice]) -> None:
             st.button(
                 "Filter, normalise and log",
                 type="primary",
-                on_click=as_counts,
+                on_click=follow_plan,
                 help="The usual preparation of RNA-seq counts.",
+            )
+        elif any(
+            warning.severity == "invalid" and _has_planned_cure(warning) for warning in warnings
+        ):
+            st.button(
+                "Put this right",
+                type="primary",
+                on_click=follow_plan,
+                help="Prepares the data as recommended. Each decision can be undone.",
             )
         for name in [name for name in odd if name not in excluded][:6]:
             st.button(
@@ -87,7 +97,7 @@ def steps(raw: Dataset) -> None:
                 placeholder="none",
                 select_all=False,
             )
-        elif controls.bound(
+        elif (record(name) or name in _suitable(raw)) and controls.bound(
             st.checkbox,
             step.title,
             f"step_{name}",
@@ -96,8 +106,32 @@ def steps(raw: Dataset) -> None:
             help=step.help,
         ):
             with st.container(border=True):
+                if name == "reference":
+                    _reference_genes(raw)
+                    continue
                 for declared in step.options:
                     controls.option(declared, partial(record, name), f"step_{name}")
+
+
+def _suitable(raw: Dataset) -> set[str]:
+    return session.project().remember(
+        "suitable steps", raw, lambda: {name for name, step in STEPS.items() if step.suits(raw)}
+    )
+
+
+def _reference_genes(raw: Dataset) -> None:
+    (option,), chosen = STEPS["reference"].options, record("reference").get("genes")
+    chosen = option.parse(chosen) or []
+    controls.bound(
+        st.multiselect,
+        option.label,
+        "step_reference_genes",
+        chosen,
+        lambda genes: record("reference").update(genes=genes),
+        options=list(dict.fromkeys([*raw.ids[:5000], *chosen])),
+        help=option.help,
+        select_all=False,
+    )
 
 
 def before_and_after(raw: Dataset, prepared: Dataset) -> None:
@@ -120,8 +154,9 @@ def before_and_after(raw: Dataset, prepared: Dataset) -> None:
         return
     after = int(found[0])
     name = prepared.ids[after]
-    same_name = [i for i, other in enumerate(raw.ids) if other == name]
+    # Pooled individuals have a name that no series had; the first of them stands in.
+    same_name = [i for i, other in enumerate(raw.ids) if other == name] or [0]
     before = same_name[prepared.ids[:after].count(name)]
-    charts.show(series.raw_chart(raw, before, f"{name}: as read"), "before", 250)
+    charts.show(series.raw_chart(raw, before, f"{raw.ids[before]}: as read"), "before", 250)
     if prepared.steps:
         charts.show(series.raw_chart(prepared, after, f"{name}: prepared"), "after", 250)

@@ -8,7 +8,7 @@ import streamlit as st
 
 from rhythm_core import Dataset
 from rhythm_core.preparation import SAMPLE_COLUMNS, factors, joined_labels
-from rhythm_core.project import decisions
+from rhythm_core.project import DRIFT, decisions
 from rhythm_core.reading import HOURS_PER, Table, parse_choices
 
 from ..state import session
@@ -124,11 +124,13 @@ def _new_column(taken: list[str], count: int) -> None:
 
 
 def column_roles(data: Dataset) -> None:
-    """Only for a table that has columns beyond name, time and group."""
+    """Only for a table that has columns beyond name, time and group, or terms in use."""
     project, others = session.project(), factors(data)
-    if not (names := list(others)):
+    settings, names = project.settings, list(others)
+    in_use = [name for name in (settings.subject, *settings.covariates) if name]
+    if not (names or in_use):
         return
-    settings, (left, middle, right) = project.settings, st.columns(3)
+    terms, (left, middle, right) = list(dict.fromkeys([*names, *in_use])), st.columns(3)
     several = partial(controls.bound, st.multiselect, select_all=False, placeholder="none")
     with left:
         several(
@@ -145,9 +147,9 @@ def column_roles(data: Dataset) -> None:
             st.selectbox,
             "Subject",
             "subject",
-            settings.subject if settings.subject in names else None,
+            settings.subject,
             partial(decisions.declare, project, "subject"),
-            options=names,
+            options=terms,
             placeholder="none",
             help="The person or animal that was sampled again and again.",
         )
@@ -155,9 +157,10 @@ def column_roles(data: Dataset) -> None:
         several(
             "Batches and other covariates",
             "covariates",
-            [name for name in settings.covariates if name in names],
+            settings.covariates,
             partial(decisions.declare, project, "covariates"),
-            options=names,
+            options=list(dict.fromkeys([*terms, DRIFT])),
+            format_func=lambda name: "a linear drift" if name == DRIFT else name,
             help="What else moves the values, such as a plate, a run or an age.",
         )
 

@@ -125,9 +125,20 @@ def design_traits(data: Dataset) -> str:
     )
 
 
-def caveat(data: Dataset, method: Method, options: Mapping[str, Any]) -> str | None:
+def caveat(
+    data: Dataset, method: Method, options: Mapping[str, Any], terms: Terms = NO_TERMS
+) -> str | None:
     """What speaks against a method that can run."""
-    if method.is_test and first_design(data).dense and options.get("noise") != "ar1":
+    if unused := unused_terms(method, options, terms):
+        return f"It cannot allow for {unused}, and runs without."
+    if terms.subject and "covariates" not in method.allows_for:
+        return "It compares within subjects, and can pass subjects that peak at unrelated times."
+    if (
+        method.is_test
+        and first_design(data).dense
+        and not terms.subject
+        and options.get("noise") != "ar1"
+    ):
         return "It assumes independent samples, so on dense traces its p-values are too small."
     if method.name == "combined" and len(data.ids) < FEWEST_SERIES:
         return "There are too few series to share information, so it gains little here."

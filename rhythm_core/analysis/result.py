@@ -186,7 +186,8 @@ def examine(result: Result, position: int) -> SeriesFit:
         if result.subject and job.samples is not None:
             fit = fit._replace(subjects=joined_labels(job.samples[[result.subject]]))
         # On dense traces the noise is not independent, and these limits would be far too narrow.
-        if method.is_test and not job.design.dense and result.options.get("noise") != "ar1":
+        one_trace = job.design.dense and not result.subject
+        if method.is_test and not one_trace and result.options.get("noise") != "ar1":
             aside = fit.detail.set_aside
             trusted = values if aside is None else np.where(aside, np.nan, values)
             fit = fit._replace(peak=shape.peak(trusted, job, row["period"]))

@@ -41,6 +41,23 @@ def counts(result: Result, fdr: float) -> pd.DataFrame:
     return table.groupby(["method", "group"], sort=False).agg(**columns).reset_index()
 
 
+def checks(result: Result, rows: Array, fdr: float) -> list[str]:
+    """What a test's statuses ask the user to check, a sentence each.
+
+    Noise has its best period anywhere, so in a search only the series that are called count.
+    """
+    if not lookup(result.method).is_test:
+        return []
+    counted = rows if isinstance(result.period, float) else rhythmic(result, rows, fdr)
+    statuses = result.table["status"].iloc[counted].value_counts()
+    # Noise alone earns about one such status in a thousand series.
+    return [
+        f"{count:,} series to {status}."
+        for status, count in statuses.items()
+        if status.startswith("check") and count > 0.003 * len(rows)
+    ]
+
+
 def without_version(ids: pd.Series) -> pd.Series:
     """Ensembl ids without their version suffix, which enrichment tools often reject."""
     return ids.str.replace(r"(?i)^(ENS[A-Z]+\d+)\.\d+$", r"\1", regex=True)

@@ -35,7 +35,26 @@ def _rhythm(fit: SeriesFit) -> list[str]:
         parts[0] += f" ({row['period_low']:.2f} to {row['period_high']:.2f})"
     if np.isnan(row["acrophase"]):
         return parts
-    parts.append(f"acrophase {row['acrophase']:.1f} h")
-    if abs(row["phase"] - row["acrophase"]) > 0.05:
-        parts.append(f"this curve's peak (phase) {row['phase']:.1f} h")
-    return [*parts, f"amplitude {row['amplitude']:.3g}"]
+    amplitude = row["amplitude"]
+    if fit.detail.band and fit.detail.curve:  # the size of the curve that is drawn
+        amplitude = np.ptp(fit.detail.curve(np.linspace(0, row["period"], 481))) / 2
+    parts = [_peak(fit), f"amplitude {amplitude:.3g}", *parts]
+    if fit.peak and (fall := fit.peak.fall):
+        parts.append(f"skewed: it falls in {fall:.0f} h and rises in {row['period'] - fall:.0f} h")
+    return parts
+
+
+def _peak(fit: SeriesFit) -> str:
+    """One peak time: the acrophase, which repeats best, unless outliers were set aside."""
+    row, robust = fit.row, fit.detail.set_aside is not None
+    name, peak = ("peak", row["phase"]) if robust else ("acrophase", row["acrophase"])
+    if "acrophase_high" in row:
+        margin = row["acrophase_high"] - row["acrophase"]
+    elif fit.peak:
+        margin = fit.peak.margin
+    else:
+        return f"{name} {peak:.1f} h"
+    if np.isnan(margin):
+        return f"{name} {peak:.1f} h (too weak for an interval)"
+    low, high = ((peak + sign * margin) % row["period"] for sign in (-1, 1))
+    return f"{name} {peak:.1f} h (95%: {low:.1f} to {high:.1f})"

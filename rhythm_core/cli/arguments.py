@@ -1,6 +1,7 @@
 """Flags, built from the same declarations as the dashboard's controls."""
 
 import re
+import shlex
 import sys
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -11,7 +12,8 @@ from click.core import ParameterSource
 from ..design import Period, parse_period
 from ..errors import InputError, listing
 from ..methods import METHODS, lookup
-from ..planning import ALL_STEPS
+from ..options import as_text
+from ..planning import ALL_STEPS, Answer
 from ..preparation.steps import STEPS
 from ..project import Project, Settings
 from ..reading.choices import FIELDS
@@ -57,6 +59,21 @@ def data_flags(command: Command) -> Command:
 def period_flag(command: Command) -> Command:
     return click.option(
         "--period", default="24", show_default=True, help="Hours, a range such as 20-28, or 'any'."
+    )(command)
+
+
+def term_flags(command: Command) -> Command:
+    command = click.option(
+        "--covariate",
+        "--covariates",
+        "covariates",
+        multiple=True,
+        metavar="COLUMN",
+        help="A batch or other column of the sample table to allow for; 'time' is a linear drift. "
+        "Repeat for several.",
+    )(command)
+    return click.option(
+        "--subject", metavar="COLUMN", help="The column that says who was sampled again and again."
     )(command)
 
 
@@ -116,7 +133,7 @@ def method_help() -> str:
 
 
 def project_of(file: str, flags: dict[str, Any], **settings: Any) -> Project:
-    """`flags` holds what `data_flags` collected."""
+    """`flags` holds what `data_flags` and `term_flags` collected."""
     choices = {
         name: list(value) if isinstance(value, tuple) else value
         for name in FIELDS
@@ -129,7 +146,22 @@ def project_of(file: str, flags: dict[str, Any], **settings: Any) -> Project:
     if click.get_current_context().get_parameter_source("period") != ParameterSource.DEFAULT:
         without.append("period")
     steps = [step for step in steps if step != {"step": "none"}]
+    settings["subject"] = flags.get("subject")
+    settings["covariates"] = [
+        name for text in flags.get("covariates", ()) for name in text.split(",")
+    ]
     source = load(sys.stdin.buffer if file == "-" else file)
     project = Project(source, Settings(choices, steps, without=without, **settings))
     project.sample_sheet = load(flags["samples"]) if flags["samples"] else None
     return project
+
+
+def flags_of(answer: Answer) -> str:
+    """What to type to give this answer to one of the plan's questions."""
+    words = []
+    for step in answer.steps:
+        options = [f"{k}={as_text(v).replace(', ', ',')}" for k, v in step.items() if k != "step"]
+        words += ["--prepare", ":".join(filter(None, [step["step"], ",".join(options)]))]
+    words += ["--subject", answer.subject] if answer.subject else []
+    words += ["--covariate", answer.covariate] if answer.covariate else []
+    return shlex.join(words)

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
 import pandas as pd
 from rich.console import Console
 from rich.progress import Progress
@@ -36,12 +37,24 @@ class Commands(click.Group):
             ctx.exit(2)
 
 
-def _introduce(project: Project) -> None:
-    data = project.data()
-    say(f"Read {summary.sentence(project.reading(), data)}")
+def _plan_lines(project: Project, planned: bool) -> list[str]:
+    lines = [
+        f"Reading: {made.text} (Undo: --{made.keyword.replace('_', '-')} {made.undo})"
+        for made in decisions.adjustments(project)
+    ]
     for name, reason in decisions.in_force(project).items():
         undo = f" (Undo: --without {name})" if name in decisions.undoable(project) else ""
-        say(f"Plan: {reason}{undo}")
+        lines.append(f"Plan: {reason}{undo}")
+    for doubt in decisions.questions(project) if planned else []:
+        answers = "; or ".join(map(arguments.flags_of, doubt.answers))
+        lines.append(f"Question: {doubt.text} (Answer: {answers})")
+    return lines
+
+
+def _introduce(project: Project, planned: bool = False) -> None:
+    say(f"Read {summary.sentence(project.reading(), project.data())}")
+    for line in _plan_lines(project, planned):
+        say(line)
     for warning in [*summary.cautions(project.reading()), *project.doubts(), *project.warnings()]:
         say(f"Warning: {warning}")
 
@@ -49,7 +62,9 @@ def _introduce(project: Project) -> None:
 def _run(project: Project) -> None:
     data, settings = project.prepared(), project.settings
     for name, options in settings.methods.items():
-        if obstacle := advice.obstacle(data, lookup(name), project.period, options):
+        if obstacle := advice.obstacle(
+            data, lookup(name), project.period, options, project.terms_for(name)
+        ):
             raise InputError(obstacle)
     console = Console(stderr=True)
     for name, options in settings.methods.items():
@@ -60,6 +75,8 @@ def _run(project: Project) -> None:
             task = bar.add_task(method.title, total=1)
             result = project.run(name, lambda share: bar.update(task, completed=share))  # noqa: B023
         say(selection.counts(result, settings.fdr).dropna(axis=1).round(2).to_string(index=False))
+        for note in selection.checks(result, np.arange(len(result.table)), settings.fdr):
+            say(f"Warning: {note}")
 
 
 @click.command()
@@ -76,6 +93,7 @@ def _run(project: Project) -> None:
 @arguments.out_flag
 @click.option("--report", metavar="FILE", help="Also write an HTML report.")
 @click.option("--project", "saved", metavar="FILE", help="Also write a project file.")
+@arguments.term_flags
 @arguments.data_flags
 def analyze(
     file: str,
@@ -96,7 +114,7 @@ def analyze(
     )
     if not chosen:
         decisions.adopt(project)
-    _introduce(project)
+    _introduce(project, planned=not chosen)
     _run(project)
     emit(
         tables.results_table(project.results.values()),
@@ -111,6 +129,7 @@ def analyze(
 
 @click.command()
 @arguments.period_flag
+@arguments.term_flags
 @arguments.data_flags
 def inspect(file: str, period: str, **flags: Any) -> None:
     """Show how FILE is read, what to watch out for, and which methods suit it."""
@@ -126,18 +145,18 @@ def inspect(file: str, period: str, **flags: Any) -> None:
     lines += [f"Prepared: {describe_step(step)}." for step in data.steps]
     lines += [f"Warning: {warning}" for warning in [*project.doubts(), *project.warnings()]]
     corner = pd.DataFrame(data.values[:5, :6], data.ids[:5], [f"{t:.5g} h" for t in data.times[:6]])
-    plan = decisions.plan(project)
+    decisions.adopt(project)
     lines += [
         "",
         corner.to_string(),
         "",
-        f"Recommended: {', '.join(plan.methods)}.",
-        *plan.reasons.values(),
+        f"Recommended: {', '.join(project.settings.methods)}.",
+        *_plan_lines(project, planned=True),
     ]
     lines += [
         f"{method.name} cannot run: {why}."
         for method in METHODS.values()
-        if (why := advice.reason(data, method, project.period, {}))
+        if (why := advice.reason(data, method, arguments.period_of(period), {}))
     ]
     click.echo("\n".join(lines))
 
@@ -151,6 +170,7 @@ def _pair_arguments(command: arguments.Command) -> arguments.Command:
 @arguments.seed_flag
 @arguments.fdr_flag
 @arguments.out_flag
+@arguments.term_flags
 @arguments.data_flags
 @_pair_arguments
 def compare(
@@ -163,13 +183,20 @@ def compare(
     out: str | None,
     **flags: Any,
 ) -> None:
-    """Test each series for a change of rhythm from sample group A to B (by default, all pairs)."""
+    """Test each series for a change of rhythm from sample group A to B (by default, all pairs).
+
+    The data are prepared and modelled as the plan of `analyze` would.
+    """
     check_targets([file, flags["samples"]], out)
     project = arguments.project_of(
         file, flags, period=arguments.period_of(period), seed=seed, fdr=fdr
     )
-    _introduce(project)
-    found = compare_groups(project.prepared(), a, b, project.settings.period, seed, fdr=fdr)
+    decisions.adopt(project, methods=False)
+    _introduce(project, planned=True)
+    terms = project.terms().keywords
+    found = compare_groups(
+        project.prepared(), a, b, project.settings.period, seed, fdr=fdr, **terms
+    )
     say(found.table.value_counts(["group_a", "group_b", "verdict"], sort=False).to_string())
     table = tables.annotated(found)
     emit(table, out, {"comparison": table, "settings": provenance.settings_table(project)})

@@ -1,25 +1,25 @@
 """Did the rhythm change between groups of samples? A direct test for each series."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from ..analysis.result import in_blocks
-from ..analysis.run import screen
 from ..dataset import Dataset, group_columns, require_dataset
-from ..design import Design, parse_period
+from ..design import parse_period
 from ..errors import InputError
-from ..methods.shared import needs
+from ..methods.shared import adjusted
 from ..methods.shared.base import Job
 from ..options import SEED, Option
 from ..parallel import single_threaded_blas
-from ..stats import TINY, Array, circular, harmonic, rows
+from ..stats import Array, circular, harmonic, rows
 from ..stats.fdr import benjamini_hochberg
-from . import groups
+from ..terms import Terms, parse_terms
+from . import contrasts, groups
+from .group_fits import GroupFit, fit_group
 
 FDR = Option(
     "fdr",
@@ -65,6 +65,8 @@ class Comparison:
     data: Dataset
     period: float
     fdr: float
+    subject: str | None = None
+    covariates: tuple[str, ...] = ()
 
     @cached_property
     def series_of(self) -> Array:
@@ -79,6 +81,8 @@ def compare(
     seed: int = 0,
     *,
     fdr: float = 0.05,
+    subject: str | None = None,
+    covariates: Sequence[str] = (),
 ) -> Comparison:
     """Test each series for a change of rhythm between sample groups.
 
@@ -97,6 +101,9 @@ def compare(
         Accepted like everywhere else; this test draws nothing at random.
     fdr : float
         The level at which verdicts are given.
+    subject, covariates
+        As for `analyze`. With subjects, the change is held against how much their rhythms differ;
+        a subject that is in both groups is compared with itself.
 
     Returns
     -------
@@ -121,16 +128,24 @@ def compare(
         raise InputError("Groups are compared at one period. Give a number of hours, such as 24.")
     columns = group_columns(data)
     pairs = groups.pairs(list(columns), a, b)
+    if unknown := [name for pair in pairs for name in pair if name not in columns]:
+        raise groups.unknown(unknown[0], list(columns))
+    terms, tables = parse_terms(data, subject, covariates), []
     with single_threaded_blas():
-        fits = {name: _fit(data, columns, name, hours) for name in dict.fromkeys(sum(pairs, ()))}
-    tables = [
-        pd.DataFrame(
-            {"id": data.ids, "group_a": x, "group_b": y, **_pair(fits[x], fits[y], hours, fdr)}
-        )
-        for x, y in pairs
-    ]
+        names = dict.fromkeys(name for pair in pairs for name in pair)
+        fits = {name: fit_group(data, columns[name], name, hours, terms) for name in names}
+        for x, y in pairs:
+            found = _pair(fits[x], fits[y], hours, fdr)
+            if terms.covariates and not terms.subject:
+                levels, uncertainty = contrasts.baselines_beside_covariates(
+                    data, [columns[x], columns[y]], hours, terms
+                )
+                first, second = np.where(found["status"] == "ok", levels.T, np.nan)
+                found |= {"baseline_a": first, "baseline_b": second}
+                found |= contrasts.interval("baseline", second - first, uncertainty)
+            tables.append(pd.DataFrame({"id": data.ids, "group_a": x, "group_b": y, **found}))
     order = [name for name in MEANINGS if name != "status"] + ["status"]
-    return Comparison(pd.concat(tables, ignore_index=True)[order], data, hours, fdr)
+    return Comparison(pd.concat(tables, ignore_index=True)[order], data, hours, fdr, *terms)
 
 
 def differences(comparison: Comparison, position: int) -> pd.DataFrame:
@@ -142,91 +157,50 @@ def differences(comparison: Comparison, position: int) -> pd.DataFrame:
     )
 
 
-class GroupFit(NamedTuple):
-    coef: Array  # baseline, cosine, sine; NaN where the series cannot be fitted
-    covariance: Array
-    df: Array
-    p: Array
-    status: Array
+def levelled(comparison: Comparison, position: int, group: str) -> tuple[Array, Array]:
+    """One row's times and values in a group, without the subjects' levels and the covariates."""
+    data, terms = comparison.data, Terms(comparison.subject, comparison.covariates)
+    columns = group_columns(data)[group]
+    job = Job.of(data, columns, comparison.period, {}, terms)
+    values = data.values[comparison.series_of[position], columns][None]
+    return job.times, adjusted.all_levelled(values, job)[0]
 
 
-def _fit(data: Dataset, columns: dict[str, Array], name: str, period: float) -> GroupFit:
-    if name not in columns:
-        raise groups.unknown(name, list(columns))
-    design, values = Design(data.times[columns[name]]), data.values[:, columns[name]]
-    if reason := needs.any_rhythm(Job(design, period, {})):
-        raise InputError(f"Group '{name}' cannot be compared: {reason}.")
-    status = screen(values, design)
-    # A gene that is switched off in one group has lost its rhythm; it is not a failed series.
-    constant = status == "skipped: constant"
-    status[constant] = "ok"
-    values = np.where((status == "ok")[:, None], values, np.nan)
-    fit = harmonic.fit(values, design.times, period)
-    status[(status == "ok") & (fit.rank() < 3)] = "skipped: too few times of the cycle"
-    df = np.maximum(rows.count(values) - 3, 1)
-    coef = np.where((status == "ok")[:, None], fit.coef, np.nan)
-    coef[constant, 1:] = 0
-    covariance = fit.inverse * np.where(constant, 0, fit.rss / df)[:, None, None]
-    p = harmonic.p_value(fit.explained(1), fit.rss, fit.rank(1), df)
-    return GroupFit(coef, covariance, df, np.where((status == "ok") & ~constant, p, np.nan), status)
-
-
-def _welch(
-    name: str, change: Array, variances: list[Array], fits: tuple[GroupFit, GroupFit]
-) -> dict[str, Array]:
-    total = variances[0] + variances[1]
-    shares = [rows.divide(variance, total) for variance in variances]
-    df = 1 / (shares[0] ** 2 / fits[0].df + shares[1] ** 2 / fits[1].df)
-    error = np.sqrt(total)
-    reach = special.stdtrit(df, 0.975) * error
+def _slopes(fit: GroupFit, period: float) -> dict[str, Array]:
+    """The derivatives of the baseline, amplitude and phase by the three coefficients."""
+    _, cosine, sine = fit.coef.T
+    angle, zero = np.arctan2(sine, cosine), np.zeros(len(cosine))
+    hours = rows.divide(np.array(period / harmonic.TAU), np.hypot(cosine, sine))
     return {
-        f"{name}_difference": change,
-        f"{name}_low": change - reach,
-        f"{name}_high": change + reach,
-        f"{name}_p": (2 * special.stdtr(df, -rows.divide(np.abs(change), error))).clip(TINY),
+        "baseline": np.c_[zero + 1, zero, zero],
+        "amplitude": np.c_[zero, np.cos(angle), np.sin(angle)],
+        "phase": np.c_[zero, -np.sin(angle) * hours, np.cos(angle) * hours],
     }
 
 
-def _change_p(a: GroupFit, b: GroupFit, usable: Array) -> Array:
-    parts = [fit.covariance[usable, 1:, 1:] for fit in (a, b)]
-    inverse = np.linalg.inv(parts[0] + parts[1])
-    change = (b.coef - a.coef)[usable, 1:]
-    wald = np.einsum("ri,rij,rj->r", change, inverse, change)
-    shares = [np.einsum("rij,rji->r", part, inverse) / 2 for part in parts]
-    df = 1 / (shares[0] ** 2 / a.df[usable] + shares[1] ** 2 / b.df[usable])
-    p = np.full(len(usable), np.nan)
-    p[usable] = special.fdtrc(2, df, wald / 2).clip(TINY)
-    return p
-
-
 def _pair(a: GroupFit, b: GroupFit, period: float, fdr: float) -> dict[str, Array]:
-    fits = (a, b)
     status = np.where(a.status == "ok", b.status, a.status)
     status[(status == "ok") & np.isnan(a.p) & np.isnan(b.p)] = "skipped: constant in both groups"
     usable = status == "ok"
-    p = _change_p(a, b, usable)
+    p = contrasts.change_p(a, b, usable)
     out = {"p": p, "q": benjamini_hochberg(p), "status": status}
-    along, turn = [], []
-    for label, fit in zip("ab", fits, strict=True):
+    for label, fit in (("a", a), ("b", b)):
         baseline, cosine, sine = fit.coef.T
-        amplitude = np.hypot(cosine, sine)
-        radial, across = harmonic.polar_variances(cosine, sine, fit.covariance[:, 1:, 1:])
-        along.append(radial)
-        turn.append(rows.divide(across, amplitude**2) * (period / harmonic.TAU) ** 2)
+        amplitude, peak = np.hypot(cosine, sine), harmonic.peak_time(cosine, sine, period)
         out |= {
             f"baseline_{label}": baseline,
             f"amplitude_{label}": amplitude,
-            f"phase_{label}": np.where(
-                amplitude > 0, harmonic.peak_time(cosine, sine, period), np.nan
-            ),
+            f"phase_{label}": np.where(amplitude > 0, peak, np.nan),
             f"q_rhythm_{label}": benjamini_hochberg(fit.p),
         }
-    levels = [fit.covariance[:, 0, 0] for fit in fits]
-    out |= _welch("baseline", out["baseline_b"] - out["baseline_a"], levels, fits)
-    out |= _welch("amplitude", out["amplitude_b"] - out["amplitude_a"], along, fits)
+    changes = {name: out[f"{name}_b"] - out[f"{name}_a"] for name in ("baseline", "amplitude")}
     # A flat series has no phase to shift.
     shift = circular.difference(out["phase_b"], out["phase_a"], period)
-    out |= _welch("phase", np.where((a.p <= 0.05) & (b.p <= 0.05), shift, np.nan), turn, fits)
+    changes["phase"] = np.where((a.p <= 0.05) & (b.p <= 0.05), shift, np.nan)
+    slopes_a, slopes_b = _slopes(a, period), _slopes(b, period)
+    for name, change in changes.items():
+        uncertainty = contrasts.uncertainty(a, b, slopes_a[name], slopes_b[name])
+        out |= contrasts.interval(name, change, uncertainty)
 
     in_a, in_b, differs = out["q_rhythm_a"] <= fdr, out["q_rhythm_b"] <= fdr, out["q"] <= fdr
     # One group missing the cut-off proves no loss: its amplitude must be measurably lower too.

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..dataset import Dataset, factors, replace
+from ..dataset import Dataset, factors, origin_of, replace
 from ..errors import InputError
 from ..preparation.steps import prepare_all
 from ..project import Project
@@ -43,4 +43,5 @@ def _with_factors(saved: Dataset, redo: Callable[[], Dataset]) -> Dataset:
         return saved
     if fresh.sample_names != saved.sample_names or not np.array_equal(fresh.times, saved.times):
         return saved
-    return replace(saved, samples=saved.samples.join(factors(fresh)))
+    samples = saved.samples.join(factors(fresh))
+    return replace(saved, samples=samples, origin=origin_of(fresh)._replace(adjustments=()))

@@ -15,10 +15,11 @@ import pyarrow.parquet as pq
 
 from ..analysis.result import Result
 from ..columns import STANDARD
-from ..dataset import Dataset, factors, group_columns, replace
+from ..dataset import Dataset, factors, group_columns, origin_of, replace
 from ..errors import InputError
 from ..methods import lookup
 from ..options import resolve
+from ..origin import Origin
 from ..project import VERSION, Project, parse_settings
 from ..reading import limits
 from ..reading.formats.source import DAMAGED_ARCHIVE, Source
@@ -77,9 +78,11 @@ def _members(project: Project) -> Iterator[tuple[str, bytes]]:
 def _dataset_members(folder: str, data: Dataset) -> Iterator[tuple[str, bytes]]:
     values = io.BytesIO()
     np.save(values, data.values, allow_pickle=False)
-    labels = {"times": data.times.tolist(), "steps": data.steps} | {
-        n: getattr(data, n) for n in _LABELS
-    }
+    labels = {
+        "times": data.times.tolist(),
+        "steps": data.steps,
+        "origin": origin_of(data)._asdict(),
+    } | {n: getattr(data, n) for n in _LABELS}
     yield f"{folder}/values.npy", values.getvalue()
     yield f"{folder}/labels.json", json.dumps(labels).encode()
     for name, table in (("samples", factors(data)), ("annotations", data.annotations)):
@@ -161,7 +164,7 @@ def _dataset(archive: zipfile.ZipFile, folder: str) -> Dataset:
         if (member := f"{folder}/{name}.parquet") in archive.namelist()
     }
     data = Dataset(values, labels["times"], **tables, **{name: labels[name] for name in _LABELS})
-    return replace(data, steps=labels["steps"])
+    return replace(data, steps=labels["steps"], origin=Origin.from_json(labels.get("origin", {})))
 
 
 def _parquet(archive: zipfile.ZipFile, name: str) -> pd.DataFrame:

@@ -6,8 +6,9 @@ from importlib import metadata
 
 import pandas as pd
 
-from ..analysis.result import Result, analysed
+from ..analysis.result import Result, analysed, terms_of
 from ..citations import BENJAMINI_HOCHBERG, Citation
+from ..dataset import origin_of
 from ..design import describe_period
 from ..methods import lookup
 from ..options import describe
@@ -17,6 +18,7 @@ from ..project.analyses import KINDS
 from ..project.project import Project
 from ..reading.choices import parse_choices
 from ..reading.summary import design_phrase
+from ..terms import describe_terms
 from ..version import __version__
 
 
@@ -37,6 +39,8 @@ def settings_table(project: Project) -> pd.DataFrame:
     lines += [(f"reading: {name}", str(value)) for name, value in _choices(project).items()]
     lines += [("design", design_phrase(data))]
     lines += [(f"preparation {i + 1}", describe_step(step)) for i, step in enumerate(data.steps)]
+    if (terms := project.terms()).columns:
+        lines += [("allowed for", describe_terms(data, terms))]
     lines += [("period", describe_period(project.period)), ("seed", str(settings.seed))]
     lines += [("false discovery rate", f"{settings.fdr:g}")]
     lines += [
@@ -47,13 +51,21 @@ def settings_table(project: Project) -> pd.DataFrame:
     return pd.DataFrame(lines, columns=["setting", "value"])
 
 
+def _procedure(result: Result) -> str:
+    method, terms = lookup(result.method), terms_of(result)
+    if not terms.columns:
+        return method.procedure
+    how = method.adjusted_procedure(terms, result.options)
+    return f"It allowed for {describe_terms(result.data, terms)}. {how}"
+
+
 def _method_text(result: Result, fdr: float) -> str:
     method, table = lookup(result.method), result.table
     authors = "; ".join(citation.short for citation in method.citations)
     options = f"; {describe(result.options)}" if describe(result.options) else ""
     text = (
         f"{method.title} ({authors}{options}) was run for {describe_period(result.period)}. "
-        f"{method.procedure}"
+        f"{_procedure(result)}"
     )
     done = int(analysed(result).sum())
     skipped = f" ({len(table) - done:,} could not be analysed)" if done < len(table) else ""
@@ -73,6 +85,7 @@ def _method_text(result: Result, fdr: float) -> str:
 def methods_paragraph(project: Project) -> str:
     raw, data, settings = project.data(), project.prepared(), project.settings
     parts = [f"The data were {len(raw.ids):,} series with {design_phrase(raw)}."]
+    parts += [adjustment.text for adjustment in origin_of(raw).adjustments]
     if data.steps:
         steps = "; ".join(map(describe_step, data.steps))
         parts.append(
@@ -118,9 +131,10 @@ def script(project: Project) -> str:
         lines.append(f"data = {call('prepare', 'data', repr(step['step']), **options)}")
     for name, result in project.current().items():
         settings = f"period={result.period!r}", f"seed={result.seed}"
+        keywords = terms_of(result).keywords | result.options
         lines += [
             "",
-            f"{name} = {call('analyze', 'data', repr(name), *settings, **result.options)}",
+            f"{name} = {call('analyze', 'data', repr(name), *settings, **keywords)}",
         ]
         lines.append(f'{name}.table.to_csv("{name}_results.csv", index=False)')
     for name in project.outcomes():

@@ -55,6 +55,8 @@ def likely_cause(result: Result) -> str | None:
         for release, what in lookup(result.method).corrections.items()
         if _numbers(release) > _numbers(result.release)
     ]
+    if lookup(result.method).is_test and _numbers(result.release) < [0, 2]:
+        corrected.append(" Since 0.2.0, `status` flags periods at the edge of a search.")
     return (
         f"The release differs, which is the likely cause: RhythmLab {result.release} computed the "
         f"saved results, and this is {__version__}." + "".join(corrected)

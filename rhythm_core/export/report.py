@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import numpy as np
 import pandas as pd
 
 from ..analysis import selection
@@ -65,6 +66,7 @@ def report(project: Project) -> bytes:
         sections.append(
             {
                 "method": lookup(result.method),
+                "notes": selection.checks(result, np.arange(len(result.table)), fdr),
                 "counts": _filled(selection.counts(result, fdr)),
                 "figures": _images(figures.result_charts(result, fdr).values()),
                 "top": _filled(result.table.iloc[top][_top_columns(result)]),
@@ -85,7 +87,11 @@ def report(project: Project) -> bytes:
         name=project.source.name if project.source else "",
         design=f"{len(data.ids):,} series with {design_phrase(data)}.",
         missing=f"{pd.isna(data.values).mean():.1%}",
-        decisions=list(decisions.in_force(project).values()),
+        decisions=[
+            *(a.text for a in decisions.adjustments(project)),
+            *decisions.in_force(project).values(),
+        ],
+        questions=decisions.questions(project),
         warnings=project.warnings(),
         data_figures=_images(figures.data_charts(project).values()),
         sections=sections,

@@ -160,6 +160,14 @@ COMBINED = Method(
     seconds=lambda job, series: ejtk.EJTK.seconds(job, 2 * series),
     obstacle=lambda job: ejtk.EJTK.obstacle(replace(job, terms=NO_TERMS)) or adjusted.obstacle(job),
     options=(adjusted.SUBJECTS,),
+    adjusted_procedure=lambda terms, options: (
+        adjusted.procedure(terms, options)
+        + (
+            " Variances were shrunk across series, and with eight or more times of the cycle the "
+            "tests of one and two harmonics were joined by the Cauchy combination test. Phase, "
+            "asymmetry and amplitude are eJTK's, of the levelled values."
+        )
+    ),
     allows_for=("subject", "covariates"),
     corrections={"0.2.0": "a rhythm of half the period no longer counts as one of the period."},
     main=True,

@@ -227,5 +227,6 @@ COSINOR = Method(
         cosines.trend_option("none"),
         adjusted.SUBJECTS,
     ),
+    adjusted_procedure=adjusted.procedure,
     allows_for=("subject", "covariates"),
 )

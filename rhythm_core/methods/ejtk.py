@@ -83,6 +83,7 @@ EJTK = Method(
     citations=(CITATION,),
     columns=TESTED_RHYTHM | standard("asymmetry"),
     views=("curve", "spectrum", "scores"),
+    adjusted_procedure=templates.within_subjects,
     allows_for=("subject",),
     statistic="Kendall's tau-b",
     run=lambda values, job: search(job).run(values, job),

@@ -79,6 +79,7 @@ JTK = Method(
     ),
     columns=TESTED_RHYTHM | standard("p_classic"),
     views=("curve", "spectrum"),
+    adjusted_procedure=templates.within_subjects,
     allows_for=("subject",),
     on_sampling_grid=True,
     statistic="standardised Kendall score z",

@@ -126,6 +126,7 @@ RAIN = Method(
     ),
     columns=TESTED_RHYTHM | standard("asymmetry", "p_classic"),
     views=("curve", "spectrum", "scores"),
+    adjusted_procedure=templates.within_subjects,
     allows_for=("subject",),
     on_sampling_grid=True,
     statistic="standardised umbrella score z",

@@ -6,7 +6,10 @@ from typing import Any, NamedTuple
 from ..analysis import advice
 from ..design import Period, describe_period
 from ..methods import METHODS
+from ..stats.shrinkage import FEWEST_SERIES
 from .draft import Draft
+
+_FEWEST_FOR_RANKS = 9
 
 
 class Pick(NamedTuple):
@@ -17,22 +20,37 @@ class Pick(NamedTuple):
 
 def advise(draft: Draft) -> None:
     """Take the first candidate that the design allows."""
-    for period, picks in _candidates(draft):
-        if not any(
-            advice.reason(draft.data, METHODS[pick.method], period, pick.options or {})
-            for pick in picks
-        ):
-            break
+    period, picks = next(
+        (candidate for candidate in _candidates(draft) if _can_run(draft, *candidate)),
+        (draft.period, [Pick("cosinor", "Cosinor asks least of the sampling design.")]),
+    )
     draft.methods = {pick.method: pick.options or {} for pick in picks}
     draft.reasons |= {pick.method: pick.reason for pick in picks}
     draft.reasons["period"] = _period_reason(period, draft.period)
     draft.period = period
 
 
+def _can_run(draft: Draft, period: Period, picks: list[Pick]) -> bool:
+    return not any(
+        advice.reason(draft.data, METHODS[pick.method], period, pick.options or {}, draft.terms)
+        for pick in picks
+    )
+
+
 def _candidates(draft: Draft) -> Iterator[tuple[Period, list[Pick]]]:
     design, period = advice.first_design(draft.data), draft.period
+    many = len(draft.data.ids) >= FEWEST_SERIES
+    if draft.terms.subject:
+        yield period, [Pick("cosinor", "Cosinor can test whether the subjects share a rhythm.")]
+        why = "With so few subjects, cosinor tests them with a baseline each."
+        yield period, [Pick("cosinor", why, {"subjects": "baseline"})]
+    if draft.terms.covariates:
+        if many:
+            why = "The combined test allows for covariates, and shares information on noise."
+            yield period, [Pick("combined", why)]
+        yield period, [Pick("cosinor", "Cosinor allows for covariates, which rank tests cannot.")]
     if design.dense:
-        widen = isinstance(period, float) and "period" not in draft.without
+        widen = "period" not in draft.without
         around = (
             (period * 0.75, period * 34 / 24) if widen and isinstance(period, float) else period
         )
@@ -45,15 +63,17 @@ def _candidates(draft: Draft) -> Iterator[tuple[Period, list[Pick]]]:
         for name, title in (("sr", "SR"), ("fft_nlls", "FFT-NLLS")):
             why = f"These are dense traces, whose period {title} can estimate."
             yield around, [Pick(name, why, {"detrend": "cubic"}), test]
-    if len(draft.data.ids) >= (200 if design.grid else 1000):
+    few_samples = len(design.times) < _FEWEST_FOR_RANKS
+    if len(draft.data.ids) >= (200 if design.grid else 1000) or (many and few_samples):
         why = "With this many series, sharing information on noise finds the most rhythms."
         yield period, [Pick("combined", why)]
+    if few_samples:
+        yield period, [Pick("cosinor", "Ranks of so few samples can show little; a cosine can.")]
     if design.grid is None:
         why = "The times are uneven; robust regression uses them as they are, outliers and all."
         yield period, [Pick("robust", why)]
     why = "eJTK assumes little about the rhythm's shape or the noise, and copes with gaps."
     yield period, [Pick("ejtk", why)]
-    yield period, [Pick("cosinor", "Cosinor asks least of the sampling design.")]
 
 
 def _period_reason(period: Period, asked: Period) -> str:

@@ -1,15 +1,37 @@
 """A plan while it is being made. Each adviser looks at the data as the earlier ones left them."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..dataset import Dataset
 from ..design import Period
 from ..errors import InputError
 from ..preparation.steps import prepare
+from ..terms import Terms, parse_terms
 
 # In `without`, this rules out every preparation step.
 ALL_STEPS = "steps"
+
+
+class Answer(NamedTuple):
+    """One way to settle a question: steps to take, or a column to allow for."""
+
+    label: str
+    steps: tuple[dict[str, Any], ...] = ()
+    subject: str | None = None
+    covariate: str | None = None
+
+
+class Doubt(NamedTuple):
+    """A question that the plan leaves to the user. Until it is answered, nothing is done."""
+
+    text: str
+    answers: tuple[Answer, ...]
+
+    def __str__(self) -> str:
+        return self.text
 
 
 @dataclass
@@ -17,9 +39,16 @@ class Draft:
     data: Dataset
     period: Period
     without: frozenset[str]
+    terms: Terms
     steps: list[dict[str, Any]] = field(default_factory=list)
     methods: dict[str, dict[str, Any]] = field(default_factory=dict)
     reasons: dict[str, str] = field(default_factory=dict)
+    questions: list[Doubt] = field(default_factory=list)
+
+    @property
+    def hours(self) -> float:
+        """The one period by which the data's structure is judged."""
+        return float(np.mean(self.period or 24))
 
     def has_step(self, *names: str) -> bool:
         return any(step["step"] in names for step in self.data.steps)
@@ -32,9 +61,15 @@ class Draft:
         if not self.allows_step(name):
             return False
         try:
-            self.data = prepare(self.data, name, **options)
+            prepared = prepare(self.data, name, **options)
+            parse_terms(prepared, *self.terms)
         except InputError:
             return False
+        self.data = prepared
         self.steps.append(self.data.steps[-1])
         self.reasons[name] = reason
         return True
+
+    def offer(self, text: str, label: str, *steps: dict[str, Any]) -> None:
+        if self.allows_step(steps[-1]["step"]):
+            self.questions.append(Doubt(text, (Answer(label, steps),)))

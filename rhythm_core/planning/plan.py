@@ -1,6 +1,6 @@
 """What to do with a Dataset, and why."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,10 +12,12 @@ from ..design import Period, parse_period
 from ..errors import InputError, listing
 from ..methods.shared.base import ignore_progress, part_of
 from ..preparation.steps import STEPS
-from . import choice, scale
-from .draft import ALL_STEPS, Draft
+from ..terms import parse_terms
+from . import choice, scale, structure
+from .draft import ALL_STEPS, Doubt, Draft
 
-_ADVISERS = (scale.advise, choice.advise)
+_ADVISERS = (scale.advise, structure.pool_individuals, structure.advise, choice.advise)
+_DECISIONS = (*STEPS, ALL_STEPS, "subject", "covariates", "period")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +31,14 @@ class Plan:
     methods : dict
         Each method's name with its options. Exactly one is a test; the first gives the period.
     period : float, (float, float) or None
+    subject : str or None
+    covariates : list of str
+        The columns of the sample table that the methods allow for.
     reasons : dict
-        A sentence for each step and method by its name, and for 'period'.
+        A sentence for each step and method by its name, and for 'period', 'subject' and
+        'covariates' where the plan chose them.
+    questions : list
+        What the plan is unsure of, and so has not acted on. Each prints as a sentence.
     prepared : Dataset
         The data after the steps.
     """
@@ -38,11 +46,14 @@ class Plan:
     steps: list[dict[str, Any]]
     methods: dict[str, dict[str, Any]]
     period: Period
+    subject: str | None
+    covariates: list[str]
     reasons: dict[str, str]
+    questions: list[Doubt]
     prepared: Dataset = field(repr=False)
 
     def __str__(self) -> str:
-        return "\n".join(self.reasons.values())
+        return "\n".join([*self.reasons.values(), *map(str, self.questions)])
 
     def run(
         self, seed: int = 0, *, progress: Callable[[float], None] | None = None
@@ -70,12 +81,26 @@ class Plan:
         for k, (name, options) in enumerate(self.methods.items()):
             share = part_of(progress or ignore_progress, k / count, (k + 1) / count)
             results[name] = analyze(
-                self.prepared, name, self.period, seed, progress=share, **options
+                self.prepared,
+                name,
+                self.period,
+                seed,
+                subject=self.subject,
+                covariates=self.covariates,
+                progress=share,
+                **options,
             )
         return results
 
 
-def recommend(data: Dataset, period: Period = 24, *, without: Iterable[str] = ()) -> Plan:
+def recommend(
+    data: Dataset,
+    period: Period = 24,
+    *,
+    subject: str | None = None,
+    covariates: Sequence[str] = (),
+    without: Iterable[str] = (),
+) -> Plan:
     """Look at the data, and plan their preparation and analysis.
 
     Parameters
@@ -84,8 +109,11 @@ def recommend(data: Dataset, period: Period = 24, *, without: Iterable[str] = ()
         Steps that it has been through are not repeated.
     period : float, (float, float) or None
         What to look for. For long traces, a single period is widened to a range around it.
+    subject, covariates
+        As for `analyze`. The plan takes these as given, and adds none of that kind.
     without : list of str
-        Decisions to leave out: a step's name, 'steps' for all of them, or 'period'.
+        Decisions to leave out: a step's name, 'steps' for all of them, 'subject', 'covariates' or
+        'period'.
 
     Returns
     -------
@@ -100,10 +128,20 @@ def recommend(data: Dataset, period: Period = 24, *, without: Iterable[str] = ()
     ([], ['combined'], 24.0)
     """
     require_dataset(data)
-    left_out, known = arguments.names(without, "decisions"), [*STEPS, ALL_STEPS, "period"]
+    left_out, known = arguments.names(without, "decisions"), _DECISIONS
     if unknown := [name for name in left_out if name not in known]:
         raise InputError(f"There is no decision {listing(unknown)}. Use {listing(known, 99)}.")
-    draft = Draft(data, parse_period(period), frozenset(left_out))
+    terms = parse_terms(data, subject, covariates)
+    draft = Draft(data, parse_period(period), frozenset([*left_out, *terms.keywords]), terms)
     for advise in _ADVISERS:
         advise(draft)
-    return Plan(draft.steps, draft.methods, draft.period, draft.reasons, draft.data)
+    return Plan(
+        draft.steps,
+        draft.methods,
+        draft.period,
+        draft.terms.subject,
+        list(draft.terms.covariates),
+        draft.reasons,
+        draft.questions,
+        draft.data,
+    )

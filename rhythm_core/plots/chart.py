@@ -40,7 +40,7 @@ class Layer:
     z: Array | None = None
     labels: Sequence[str] | None = None
     members: Sequence[Array] | None = None
-    style: Literal["plain", "dashed", "crosses"] = "plain"
+    style: Literal["plain", "dashed", "faint", "crosses"] = "plain"
     legend: bool = True
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from ..comparison.rhythms import VERDICTS, Comparison
+from ..comparison.rhythms import VERDICTS, Comparison, levelled
 from ..dataset import Dataset, group_columns
 from ..design import Design
 from ..stats import Array, harmonic, rows
@@ -17,14 +17,14 @@ _TINTS = dict(zip(VERDICTS, (colour(2), colour(5), colour(0), GREY, GREY), stric
 def both_fits(comparison: Comparison, position: int, lights: Lights = None) -> Chart:
     data, row, period = comparison.data, comparison.table.iloc[position], comparison.period
     verdict = "no change detected" if row["verdict"] == "same" else row["verdict"] or row["status"]
-    chart = time_chart(f"{row['id']}: {verdict}", value_label(data), data.times, lights)
+    label = value_label(data) + (
+        ", levelled" if comparison.subject or comparison.covariates else ""
+    )
+    chart = time_chart(f"{row['id']}: {verdict}", label, data.times, lights)
     for k, side in enumerate("ab"):
         name = row[f"group_{side}"]
-        columns = group_columns(data)[name]
-        times = data.times[columns]
-        chart.layers.append(
-            points(times, data.values[comparison.series_of[position], columns], name, colour(k))
-        )
+        times, values = levelled(comparison, position, name)
+        chart.layers.append(points(times, values, name, colour(k)))
         at = curve_times(times, period)
         wave = np.cos(harmonic.TAU * (at - np.nan_to_num(row[f"phase_{side}"])) / period)
         fitted = row[f"baseline_{side}"] + row[f"amplitude_{side}"] * wave

@@ -103,6 +103,8 @@ def _layer(chart: Chart, layer: Layer, axes: Any, first: bool) -> Any:
     x, y, z = layer.x, layer.y, layer.z
     scale = LinearSegmentedColormap.from_list("", SCALES[chart.scale])
     norm = Normalize(*(chart.z_range or (None, None)))
+    if layer.kind == "line" and layer.style == "faint":
+        return axes.plot(x, y, color=layer.colour, linewidth=0.6, alpha=0.35)[0]
     if layer.kind == "line":
         return axes.plot(
             x, y, color=layer.colour, linestyle=":" if layer.style == "dashed" else "-"

@@ -152,10 +152,11 @@ def _traces(chart: Chart, layer: Layer, index: int) -> list[dict[str, Any]]:
     if layer.kind == "line":
         line = {
             "color": layer.colour,
-            "width": 2,
+            "width": 1 if layer.style == "faint" else 2,
             "dash": "dot" if layer.style == "dashed" else None,
         }
-        return [trace | {"mode": "lines", "line": line}]
+        opacity = 0.3 if layer.style == "faint" else 1
+        return [trace | {"mode": "lines", "line": line, "opacity": opacity}]
     marker |= {
         "size": 7 if len(x) < 150 else 4,
         "opacity": 0.8 if len(x) < 400 or layer.members else 0.25,

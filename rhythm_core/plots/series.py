@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..dataset import Dataset, distinct_labels, group_columns
+from ..dataset import Dataset, distinct_labels, group_columns, origin_of
 from ..methods.shared.detail import SeriesFit, View
 from ..stats import Array, rows
 from ..stats.smoothing import savitzky_golay
@@ -17,7 +17,7 @@ _MOST_POINTS = 4000
 
 def value_label(data: Dataset) -> str:
     """The units analysed, as far as the preparation steps tell."""
-    label = "Value"
+    label = {"raw": "Ct", "delta": "ΔCt"}.get(origin_of(data).cycles, "Value")
     for step in data.steps:
         if step["step"] == "normalize":
             label = "CPM" if step["by"] == "cpm" else "Normalised value"
@@ -25,6 +25,7 @@ def value_label(data: Dataset) -> str:
             "log": f"log2 {label.replace('Value', 'value')}",
             "detrend": f"{label}, detrended",
             "flip": f"−{label}",
+            "reference": "−ΔCt",
             "envelope": "Relative value",
             "zscore": "z-score",
         }.get(step["step"], label)
@@ -74,36 +75,62 @@ def fit_chart(
     scaled: bool = False,
     smooth: bool = False,
 ) -> Chart:
-    """Points and fitted oscillations. `scaled` overlays series of different levels as z-scores."""
+    """Points and fitted oscillations. `scaled` overlays series of different levels as z-scores.
+
+    Points that have been levelled for subjects and covariates are drawn so, as the test saw them.
+    """
     title = ", ".join(dict.fromkeys(series.row["id"] for series in shown))
     times = np.concatenate([series.times for series in shown])
+    if any(series.levelled is not None for series in shown):
+        y_label += ", levelled"
     chart = time_chart(title[:70], "z-score" if scaled else y_label, times, lights)
-    for k, (series, name) in enumerate(zip(shown, _names(shown), strict=True)):
-        y, detail = series.values, series.detail
+    names = _names(shown)
+    for k, (series, name) in enumerate(zip(shown, names, strict=True)):
+        y = series.values if series.levelled is None else series.levelled
         level, unit = (rows.mean(y), rows.sd(y) or 1) if scaled else (0, 1)
-        chart.layers.append(points(series.times, (y - level) / unit, name, colour(k)))
+        y = (y - level) / unit
+        if series.subjects:
+            chart.layers.append(_subject_lines(series, y, name, colour(k)))
+        chart.layers.append(points(series.times, y, name, colour(k)))
         if smooth:
-            at, smoothed = savitzky_golay(
-                series.times, (y - level) / unit, np.nan_to_num(series.row["period"]) / 2
-            )
+            at, smoothed = savitzky_golay(series.times, y, np.nan_to_num(series.row["period"]) / 2)
             chart.layers.append(
                 Layer("line", at, smoothed, name, colour(k), style="dashed", legend=False)
             )
-        if detail.curve is None:
-            continue
-        at = curve_times(series.times, series.row["period"])
-        fitted = (detail.curve(at) - level) / unit
-        chart.layers.append(Layer("line", at, fitted, name, colour(k), legend=False))
-        if (low := detail.set_aside) is not None and low.any():
-            crossed = Layer(
-                "points", series.times[low], (y[low] - level) / unit, "down-weighted", COLOURS[5]
+        at, detail = curve_times(series.times, series.row["period"]), series.detail
+        if detail.band:
+            low, high = ((edge - level) / unit for edge in detail.band(at))
+            chart.layers.append(Layer("band", at, low, name, colour(k), high, legend=False))
+        if detail.curve:
+            fitted = (detail.curve(at) - level) / unit
+            chart.layers.append(Layer("line", at, fitted, name, colour(k), legend=False))
+        if (aside := detail.set_aside) is not None and aside.any():
+            first = all(layer.style != "crosses" for layer in chart.layers)
+            chart.layers.append(
+                Layer(
+                    "points",
+                    series.times[aside],
+                    y[aside],
+                    "down-weighted",
+                    COLOURS[5],
+                    style="crosses",
+                    legend=first,
+                )
             )
-            crossed.style, crossed.legend = (
-                "crosses",
-                all(x.name != crossed.name for x in chart.layers),
-            )
-            chart.layers.append(crossed)
     return chart
+
+
+def _subject_lines(series: SeriesFit, y: Array, name: str, tint: str) -> Layer:
+    """One layer, broken between subjects by a gap."""
+    subjects, xs, ys, labels = np.array(series.subjects), [], [], []
+    for subject in dict.fromkeys(series.subjects or []):
+        own = (subjects == subject) & ~np.isnan(y)
+        xs += [*series.times[own], np.nan]
+        ys += [*y[own], np.nan]
+        labels += [subject] * (own.sum() + 1)
+    return Layer(
+        "line", np.array(xs), np.array(ys), name, tint, labels=labels, style="faint", legend=False
+    )
 
 
 def spectrum_chart(shown: Sequence[SeriesFit]) -> Chart | None:

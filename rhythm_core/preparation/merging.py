@@ -1,20 +1,27 @@
 """The steps that average samples into fewer: technical replicates, and time bins."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
-from ..dataset import Dataset, factors, group_columns, replace
+from ..dataset import Dataset, factors, group_columns, joined_labels, replace
 from ..design import Design
 from ..errors import InputError
 from ..stats import Array, rows
+from ..terms import parse_terms, sample_columns
 
 # From the times of some samples, in order: the new times, and each sample's place in them.
 Sets = Callable[[Array], tuple[Array, Array]]
+_LAST_MARK = re.compile(
+    r"(?:[ _.-]+(?:tech(?:nical)?[ _.]?)?(?:rep(?:licate)?|well|tr|[rtw])?[ _.]?(?:\d\d?|[a-z])"
+    r"|(?<=\d)[a-z]| ?\(\d\d?\))$",
+    re.I,
+)
 
 
-def average(data: Dataset, size: int | None) -> Dataset:
+def average(data: Dataset, size: int | None, by: str | None = None) -> Dataset:
     def sets(times: Array) -> tuple[Array, Array]:
         design = Design(times)
         if size is None:
@@ -23,10 +30,10 @@ def average(data: Dataset, size: int | None) -> Dataset:
             raise InputError(f"The samples at {uneven[0]:g} h cannot be split into sets of {size}.")
         return times[::size], np.arange(len(times)) // size
 
-    return _merged(data, sets)
+    return _merged(data, sets, by)
 
 
-def bin_times(data: Dataset, width: float) -> Dataset:
+def bin_times(data: Dataset, width: float, by: str | None = None) -> Dataset:
     def sets(times: Array) -> tuple[Array, Array]:
         step = Design(times).step
         if width < step:
@@ -36,18 +43,34 @@ def bin_times(data: Dataset, width: float) -> Dataset:
         bins, bin_of = np.unique((times - times[0] + step / 2) // width, return_inverse=True)
         return (times[0] + bins * width + (width - step) / 2).round(6), bin_of
 
-    return _merged(data, sets)
+    return _merged(data, sets, by)
 
 
-def _merged(data: Dataset, sets: Sets) -> Dataset:
-    """Average the sets of each group."""
-    values, tables, others = [], [], factors(data)
-    for group, columns in group_columns(data).items():
-        times, set_of = sets(data.times[columns])
-        values.append(rows.group_means(data.values[:, columns], set_of, len(times)))
-        names = [f"{group} {time:g} h".strip() for time in times]
-        own = pd.DataFrame({"name": names, "time": times, "group": group})
-        tables.append(own.join(_shared_values(others.iloc[columns], set_of)))
+def _labels(data: Dataset, by: str | None) -> Array:
+    if by is None:
+        return np.full(len(data.times), "")
+    if by == "name":
+        return np.array([stem(name) for name in data.sample_names])
+    terms = parse_terms(data, by, None)
+    return np.array(joined_labels(sample_columns(data, terms)[terms.columns]))
+
+
+def stem(name: str) -> str:
+    """A sample's name without its last replicate mark: ZT4_mouse2 of ZT4_mouse2_r1."""
+    return _LAST_MARK.sub("", name)
+
+
+def _merged(data: Dataset, sets: Sets, by: str | None) -> Dataset:
+    """Average the sets of each group, and of each label of `by` within it."""
+    values, tables, others, labels = [], [], factors(data), _labels(data, by)
+    for group, in_group in group_columns(data).items():
+        for label in dict.fromkeys(labels[in_group].tolist()):
+            columns = in_group[labels[in_group] == label]
+            times, set_of = sets(data.times[columns])
+            values.append(rows.group_means(data.values[:, columns], set_of, len(times)))
+            names = [label if by == "name" else f"{group} {t:g} h {label}".strip() for t in times]
+            own = pd.DataFrame({"name": names, "time": times, "group": group})
+            tables.append(own.join(_shared_values(others.iloc[columns], set_of)))
     samples = pd.concat(tables, ignore_index=True)
     mostly_mixed = [name for name in others if samples[name].isna().mean() > 0.5]
     return replace(data, values=np.hstack(values), samples=samples.drop(columns=mostly_mixed))

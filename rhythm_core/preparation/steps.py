@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from ..dataset import Dataset, replace, require_dataset
+from ..dataset import Dataset, origin_of, replace, require_dataset
 from ..errors import InputError, listing
 from ..options import Option, describe, resolve
 from . import merging, transforms
+from .signs import scale
 
 
 class Step(NamedTuple):
@@ -14,9 +15,19 @@ class Step(NamedTuple):
     help: str
     apply: Callable[..., Dataset]
     options: tuple[Option, ...] = ()
+    suits: Callable[[Dataset], bool] = lambda data: True  # whether the dashboard offers it
 
 
 _WINDOW = Option("window", "Window (h)", "Best one period long.", "float", 24.0, minimum=0.01)
+_BY = Option(
+    "by",
+    "Keep apart",
+    "A column of the sample table, such as the mouse; or 'name', for names that differ in more "
+    "than their last mark.",
+    "name",
+    None,
+    added_later=True,
+)
 
 # In the order in which they make sense, which is the dashboard's.
 STEPS = {
@@ -34,6 +45,19 @@ STEPS = {
             Option("start", "From (h)", "The first time kept.", "float", None),
             Option("end", "To (h)", "The last time kept.", "float", None),
         ),
+    ),
+    "pool": Step(
+        "Pool individuals",
+        "Joins series that are each one person or animal, so that they can be tested together.",
+        transforms.pool_series,
+        (Option("column", "Call them", "The new column of the sample table.", "name", "subject"),),
+        lambda data: bool(origin_of(data).individuals),
+    ),
+    "zeros": Step(
+        "Count zeros as missing",
+        "For intensities in which 0 means 'not detected'.",
+        transforms.zeros_as_missing,
+        suits=scale.zeros_stand_apart,
     ),
     "filter": Step(
         "Drop weakly expressed series",
@@ -63,10 +87,11 @@ STEPS = {
             Option(
                 "by",
                 "Scaling",
-                "Counts per million, or the median of ratios, which a few huge genes cannot sway.",
+                "Counts per million, or the median of ratios, which a few huge genes cannot sway; "
+                "its sparse form is for tables in which few series are free of zeros.",
                 "choice",
                 "cpm",
-                ("cpm", "median_ratio"),
+                ("cpm", "median_ratio", "sparse_ratio"),
             ),
         ),
     ),
@@ -75,6 +100,28 @@ STEPS = {
         "Evens out the noise of counts and intensities; amplitudes become log2 fold changes.",
         transforms.log,
         (Option("offset", "Add first", "Keeps zeros finite.", "float", 1.0),),
+    ),
+    "impute": Step(
+        "Fill in values below detection",
+        "For logged intensities that go missing when low, which cuts off their troughs.",
+        transforms.fill_low,
+        (
+            Option(
+                "below",
+                "In series that reach down to",
+                "Higher series keep their gaps. Empty fills all.",
+                "float",
+                None,
+            ),
+        ),
+        scale.has_gaps_to_fill,
+    ),
+    "reference": Step(
+        "Subtract reference genes",
+        "For qPCR Ct values: removes differences in loading, and turns the sign (−ΔCt).",
+        transforms.subtract_reference,
+        (Option("genes", "Reference genes", "Their mean Ct is subtracted.", "names", None),),
+        scale.may_be_cycles,
     ),
     "flip": Step(
         "Flip the sign",
@@ -94,13 +141,19 @@ STEPS = {
                 None,
                 minimum=1,
             ),
+            _BY,
         ),
     ),
     "bin": Step(
         "Bin readings",
         "Averages a dense recording into wider time bins.",
         merging.bin_times,
-        (Option("width", "Bin width (h)", "1 h suits daily rhythms.", "float", 1.0, minimum=1e-4),),
+        (
+            Option(
+                "width", "Bin width (h)", "1 h suits daily rhythms.", "float", 1.0, minimum=1e-4
+            ),
+            _BY,
+        ),
     ),
     "detrend": Step(
         "Remove a trend",
@@ -159,7 +212,8 @@ def prepare(data: Dataset, step: str, **options: Any) -> Dataset:
     ----------
     data : Dataset
     step : str
-        exclude, window, filter, normalize, log, flip, average, bin, detrend, envelope or zscore.
+        exclude, window, pool, zeros, filter, normalize, log, impute, reference, flip, average,
+        bin, detrend, envelope or zscore.
     **options
         The step's options; docs/preparation.md lists them.
 

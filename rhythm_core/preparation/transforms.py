@@ -3,18 +3,20 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy import special
 
 from ..dataset import (
     Dataset,
     distinct_labels,
     group_columns,
+    origin_of,
     pick,
     replace,
     take_samples,
     take_series,
 )
 from ..errors import InputError, listing
-from ..stats import Array, harmonic, rows
+from ..stats import Array, harmonic, rows, size_factors
 from ..stats.linear import fit_each
 from ..stats.smoothing import moving_mean
 
@@ -60,9 +62,10 @@ def normalize(data: Dataset, by: str) -> Dataset:
     if (sizes == 0).any():
         empty = pick(data.sample_names, np.flatnonzero(sizes == 0)) or []
         raise InputError(f"Sample {listing(empty)} has no counts. Exclude it first.")
-    if by == "median_ratio":
-        logs = np.log(values[_some(values.min(axis=1) > 0, "Every series has a 0; use cpm.")])
-        sizes = np.exp(np.median(rows.centred(logs), axis=0))
+    if by == "median_ratio" and len(size_factors.complete(values)):
+        sizes = size_factors.median_ratio(values)
+    elif by != "cpm":
+        sizes = size_factors.pairwise_ratio(values)
     return replace(data, values=values / sizes)
 
 
@@ -77,6 +80,63 @@ def log(data: Dataset, offset: float) -> Dataset:
             f"{-np.nanmin(data.values) + 0.0:g}."
         )
     return replace(data, values=np.log2(shifted))
+
+
+def zeros_as_missing(data: Dataset) -> Dataset:
+    return replace(data, values=np.where(data.values == 0, np.nan, data.values))
+
+
+def fill_low(data: Dataset, below: float | None) -> Dataset:
+    """One value for all of a series' gaps, so that filling them cannot make a rhythm.
+
+    It is the mean of the cut-off part of a normal curve, fitted to the values present by
+    regression on their order statistics (Helsel & Cohn 1988, Water Resour Res 24:1997).
+    """
+    values, samples = data.values.copy(), len(data.times)
+    counts, lowest = rows.count(values), np.fmin.reduce(values, axis=1)
+    fillable = (counts < samples) & (counts >= max(3, samples / 3))
+    if below is not None:
+        fillable &= lowest <= below
+    for count in np.unique(counts[fillable]):
+        at = np.flatnonzero(fillable & (counts == count))
+        scores = special.ndtri((np.arange(samples) + 0.625) / (samples + 0.25))
+        slope, level = np.polyfit(scores[-count:], np.sort(values[at])[:, :count].T, 1)
+        fill = np.minimum(level + slope * scores[:-count].mean(), lowest[at])
+        values[at] = np.where(np.isnan(values[at]), fill[:, None], values[at])
+    return replace(data, values=values)
+
+
+def subtract_reference(data: Dataset, genes: list[str] | None) -> Dataset:
+    """-ΔCt against the mean of the reference genes, which then leave the table."""
+    wanted = {gene.strip().casefold() for gene in genes or []}
+    ids = [name.casefold() for name in data.ids]
+    if not wanted or wanted - set(ids):
+        cause = f"There is no series {listing(wanted - set(ids))}" if wanted else "No gene is named"
+        raise InputError(f"{cause}. Choose reference genes from {listing(data.ids, 12)}.")
+    is_reference = np.isin(ids, list(wanted))
+    references = data.values[is_reference]
+    # Each is centred first, so that a sample that lacks one of them does not jump.
+    loading = rows.mean(rows.centred(references).T) + rows.mean(rows.mean(references))
+    targets = take_series(data, _some(~is_reference, "Every series is a reference gene."))
+    return replace(targets, values=loading - targets.values)
+
+
+def pool_series(data: Dataset, column: str) -> Dataset:
+    """One series from all, with a column of the sample table for the series each value came from."""
+    if column in data.samples or not column:
+        raise InputError(f"The sample table has a column '{column}' already. Name another.")
+    series, sample = np.nonzero(~np.isnan(data.values))
+    if not len(series):
+        raise InputError("There are no values to pool.")
+    samples, ids = data.samples.iloc[sample].reset_index(drop=True), distinct_labels(data.ids)
+    whose = data.series.iloc[series].reset_index(drop=True).assign(id=pick(ids, series))
+    samples["name"] = whose["id"] + " " + samples["name"]
+    samples["group"] = (whose["group"] + " " + samples["group"]).str.strip()
+    samples[column] = whose["id"]
+    samples = samples.join(whose.iloc[:, 2:], rsuffix=" (input)")
+    name = origin_of(data).quantity or "pooled"
+    pooled = Dataset(data.values[series, sample], samples["time"], [name], samples=samples)
+    return replace(pooled, origin=origin_of(data))
 
 
 def flip(data: Dataset) -> Dataset:

@@ -1,7 +1,7 @@
 """Things about the data that would mislead a rhythm test, in plain words."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy import special
@@ -11,10 +11,19 @@ from ..design import Design, Period, parse_period
 from ..errors import listing
 from ..notices import Notice
 from ..stats import Array, harmonic, rows
-from .samples import informative_rows, is_counts, outlying_samples
+from ..terms import DRIFT, parse_terms
+from . import assumptions
+from .samples import informative_rows, outlying_samples
+from .signs import factors, replicates
 
 
-def check(data: Dataset, period: Period = 24) -> list[Notice]:
+def check(
+    data: Dataset,
+    period: Period = 24,
+    *,
+    subject: str | None = None,
+    covariates: Sequence[str] = (),
+) -> list[Notice]:
     """Warnings about the design and the values; an empty list when none applies.
 
     Parameters
@@ -22,6 +31,8 @@ def check(data: Dataset, period: Period = 24) -> list[Notice]:
     data : Dataset
     period : float, (float, float) or None
         The period that will be analysed.
+    subject, covariates
+        What the analysis will allow for, as in `analyze`.
 
     Returns
     -------
@@ -37,7 +48,7 @@ def check(data: Dataset, period: Period = 24) -> list[Notice]:
     ['under two cycles']
     """
     require_dataset(data)
-    period = parse_period(period)
+    period, terms = parse_period(period), parse_terms(data, subject, covariates)
     hours = None if period is None else float(np.mean(period))
     some, groups = informative_rows(data.values), group_columns(data)
     found: dict[Notice, list[str]] = defaultdict(list)
@@ -46,14 +57,19 @@ def check(data: Dataset, period: Period = 24) -> list[Notice]:
         for text in (
             *_copies(values, design, hours),
             *_sampling(design, hours, len(data.ids)),
-            *_drift(values, design, hours),
+            *_trend(
+                0 if DRIFT in terms.covariates else factors.trending_share(data, hours, columns)
+            ),
+            *_autocorrelation(values, design, hours),
         ):
             found[text].append(name)
     warnings = [
         text if len(names) == len(groups) else text.prefixed(f"Group {listing(names)}: ")
         for text, names in found.items()
     ]
-    return warnings + list(_whole_table(data))
+    warnings += [*assumptions.of_scale(data, hours or 24), *_whole_table(data)]
+    known = {warning.kind for warning in warnings}
+    return warnings + list(assumptions.of_independence(data, hours or 24, terms, known))
 
 
 def _copies(values: Array, design: Design, period: float | None) -> Iterator[Notice]:
@@ -120,47 +136,35 @@ def _sampling(design: Design, period: float | None, series: int) -> Iterator[Not
         )
 
 
-def _drift(values: Array, design: Design, period: float | None) -> Iterator[Notice]:
-    means = rows.group_means(values, design.point_of, len(design.points))
-    means = rows.standardised(means[(rows.count(means) >= 8) & (rows.sd(means) > 0)])
-    if not len(means) or (period and design.duration < 1.5 * period):
-        return
-    points = design.points
-    fit = harmonic.fit(means, points, period or design.duration / 2, degree=1)
-    trend = harmonic.polynomial(points, 1)
-    drifting = np.mean(fit.coef[:, 1] ** 2 * trend[:, 1].var() > 0.35)
-    if drifting > 0.25:
+def _trend(share: float) -> Iterator[Notice]:
+    if share > 0.25:
         yield Notice(
-            f"{drifting:.0%} of the series have a strong trend, which can hide a rhythm or pose as "
+            f"{share:.0%} of the series have a strong trend, which can hide a rhythm or pose as "
             "one. Remove it, or use a method with a trend option.",
             "trend",
             cure=("detrend",),
         )
-    if len(points) >= 24 and design.replicates.max() == 1:
-        basis = np.c_[trend, harmonic.waves(points, 1 / (period or design.duration / 2))]
-        left = rows.zero_filled(means - fit.coef @ basis.T)
-        lagged = rows.divide((left[:, 1:] * left[:, :-1]).sum(axis=1), (left**2).sum(axis=1), 0.0)
-        if (correlation := np.median(lagged)) > 0.3:
-            yield Notice(
-                f"These are dense, autocorrelated traces: each reading resembles the last "
-                f"(correlation {correlation:.2f}), so most tests call noise rhythmic. Use cosinor "
-                "with AR(1) noise to test, and SR or FFT-NLLS for the period.",
-                "autocorrelated",
-            )
+
+
+def _autocorrelation(values: Array, design: Design, period: float | None) -> Iterator[Notice]:
+    points, hours = design.points, period or design.duration / 2
+    if len(points) < 24 or design.replicates.max() > 1 or design.duration < 1.5 * hours:
+        return
+    values = rows.standardised(values[(rows.count(values) >= 8) & (rows.sd(values) > 0)])
+    if not len(values):
+        return
+    basis = np.c_[harmonic.polynomial(points, 1), harmonic.waves(points, 1 / hours)]
+    left = rows.zero_filled(values - harmonic.fit(values, points, hours, degree=1).coef @ basis.T)
+    if (correlation := replicates.lag_one(left)) > 0.3:
+        yield Notice(
+            f"These are dense, autocorrelated traces: each reading resembles the last "
+            f"(correlation {correlation:.2f}), so most tests call noise rhythmic. Use cosinor "
+            "with AR(1) noise to test, and SR or FFT-NLLS for the period.",
+            "autocorrelated",
+        )
 
 
 def _whole_table(data: Dataset) -> Iterator[Notice]:
-    if len(data.ids) >= 100 and is_counts(data.values):
-        sizes = np.nansum(data.values, axis=0)
-        if sizes.max() > 1.2 * sizes.min():
-            yield Notice(
-                f"These look like raw counts with unequal library sizes ({sizes.min():,.0f} to "
-                f"{sizes.max():,.0f}), so sequencing depth can pose as a rhythm. Filter, "
-                "normalise and take the log first.",
-                "raw counts",
-                "invalid",
-                ("filter", "normalize", "log"),
-            )
     if len(data.ids) < 1000 and len(
         flat := np.flatnonzero(
             ~(np.fmax.reduce(data.values, axis=1) > np.fmin.reduce(data.values, axis=1))

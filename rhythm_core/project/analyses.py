@@ -8,6 +8,7 @@ import pandas as pd
 from ..citations import BENJAMINI_HOCHBERG, Citation
 from ..comparison import periods, rhythms
 from ..methods.sr import SR
+from ..terms import Terms, describe_terms
 
 if TYPE_CHECKING:
     from .project import Project
@@ -32,13 +33,15 @@ class Kind(NamedTuple):
 def _comparison_call(project: "Project", asked: Mapping[str, Any]) -> Call | None:
     if not {asked["a"], asked["b"]} - {None} <= set(project.prepared().sample_groups or []):
         return None
-    return Call(None, {**asked, "fdr": project.settings.fdr})
+    return Call(None, {**asked, "fdr": project.settings.fdr, **project.terms().keywords})
 
 
 def _comparison_procedure(found: rhythms.Comparison) -> str:
+    terms = Terms(found.subject, found.covariates)
+    allowed = f", allowing for {describe_terms(found.data, terms)}" if terms.columns else ""
     return (
         f"Groups were compared by a Wald test of the cosine and sine coefficients at "
-        f"{found.period:g} h, with a separate variance for each group, and "
+        f"{found.period:g} h, with a separate variance for each group{allowed}, and "
         f"{found.table['p'].count():,} p-values were adjusted by Benjamini-Hochberg."
     )
 

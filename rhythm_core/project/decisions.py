@@ -3,19 +3,26 @@
 import json
 from typing import Any
 
+from ..dataset import origin_of
+from ..origin import Adjustment
+from ..planning.draft import Answer, Doubt
 from ..planning.plan import Plan, recommend
 from ..preparation.steps import STEPS, prepare_all
 from .project import Project
 from .settings import Settings
 
-_TITLES = {name: step.title for name, step in STEPS.items()}
+_TITLES = {name: step.title for name, step in STEPS.items()} | {
+    "subject": "Allow for subjects",
+    "covariates": "Allow for batches and other covariates",
+}
+_TERMS = ("subject", "covariates")
 
 
 def _value(settings: Settings, name: str) -> Any:
     """The setting that the decision of this name is about, as JSON would hold it."""
     if name in STEPS:
         value: Any = next((step for step in settings.steps if step["step"] == name), None)
-    elif name in ("period", "subject", "covariates"):
+    elif name in ("period", *_TERMS):
         value = getattr(settings, name)
     else:
         value = settings.methods.get(name)
@@ -54,11 +61,12 @@ def _kept_steps(project: Project) -> list[dict[str, Any]]:
 def plan(project: Project) -> Plan:
     """The plan for the project's data, around what the user has chosen."""
     data, kept, period = project.data(), _kept_steps(project), project.period
-    without = list(project.settings.without)
+    without, planned = list(project.settings.without), in_force(project)
+    own = {name: _value(project.settings, name) for name in _TERMS if name not in planned}
     return project.remember(
         "plan",
-        (data, json.dumps(kept), period, without),
-        lambda: recommend(prepare_all(data, kept), period, without=without),
+        (data, json.dumps(kept), period, without, own),
+        lambda: recommend(prepare_all(data, kept), period, without=without, **own),
     )
 
 
@@ -68,6 +76,7 @@ def adopt(project: Project, methods: bool = True) -> None:
     names = [step["step"] for step in kept]
     reasons = {name: why for name, why in in_force(project).items() if name in names}
     settings.steps = json.loads(json.dumps(kept + found.steps))
+    settings.subject, settings.covariates = found.subject, list(found.covariates)
     if methods:
         settings.methods, settings.period = json.loads(json.dumps([found.methods, found.period]))
     for name, why in found.reasons.items():
@@ -78,22 +87,65 @@ def adopt(project: Project, methods: bool = True) -> None:
     }
 
 
+def questions(project: Project) -> list[Doubt]:
+    """What the plan leaves open, and the user has not dismissed."""
+    dismissed = project.settings.view.get("dismissed", [])
+    return [doubt for doubt in plan(project).questions if doubt.text not in dismissed]
+
+
+def adjustments(project: Project) -> tuple[Adjustment, ...]:
+    """What reading the file did to its values."""
+    return origin_of(project.data()).adjustments
+
+
 def is_adopted(project: Project) -> bool:
     """True when the settings hold all of the plan. They may hold more methods."""
     settings, found = project.settings, plan(project)
     chosen = all(settings.methods.get(name) == options for name, options in found.methods.items())
-    return chosen and settings.steps == _kept_steps(project) + found.steps
+    modelled = (settings.subject, settings.covariates) == (found.subject, found.covariates)
+    return chosen and modelled and settings.steps == _kept_steps(project) + found.steps
 
 
 def leave_out(project: Project, name: str) -> None:
     """Undo one decision, and keep the plan from making it again."""
     settings = project.settings
     settings.steps = [step for step in settings.steps if step["step"] != name]
+    if name in _TERMS:
+        setattr(settings, name, getattr(Settings(), name))
+    if name == "pool":  # its column goes with it
+        forget_terms(project)
     if name not in settings.without:
         settings.without.append(name)
+
+
+def forget_terms(project: Project) -> None:
+    project.settings.subject, project.settings.covariates = None, []
 
 
 def declare(project: Project, name: str, value: Any) -> None:
     """Set the subject or the covariates by hand. The plan then leaves them as they are."""
     setattr(project.settings, name, value)
     project.settings.planned.pop(name, None)
+    if not value:
+        leave_out(project, name)
+
+
+def take_step(project: Project, name: str, **options: Any) -> None:
+    """Add a step where it makes sense among the others, or change its options."""
+    steps = project.settings.steps
+    if name == "reference":  # which turns the sign itself
+        steps[:] = [step for step in steps if step["step"] != "flip"]
+    if not any(step["step"] == name for step in steps):
+        later = list(STEPS)[list(STEPS).index(name) + 1 :]
+        place = next((i for i, step in enumerate(steps) if step["step"] in later), len(steps))
+        steps.insert(place, {"step": name})
+    next(step for step in steps if step["step"] == name).update(options)
+
+
+def answer(project: Project, chosen: Answer) -> None:
+    for step in chosen.steps:
+        take_step(project, step["step"], **{k: v for k, v in step.items() if k != "step"})
+    if chosen.subject:
+        declare(project, "subject", chosen.subject)
+    if chosen.covariate:
+        declare(project, "covariates", [*project.settings.covariates, chosen.covariate])

@@ -131,13 +131,21 @@ class Project:
         return advice.usable_terms(lookup(method), options, self.terms())
 
     def warnings(self) -> list[Notice]:
-        data, period = self.prepared(), self.period
-        return self.remember("warnings", (data, period), lambda: check(data, period))
+        data, period, terms = self.prepared(), self.period, self.terms()
+        found = self.remember(
+            "warnings", (data, period, terms), lambda: check(data, period, **terms.keywords)
+        )
+        for name, options in self.settings.methods.items():
+            if unused := advice.unused_terms(lookup(name), options, terms):
+                text = f"{lookup(name).title} cannot allow for {unused}, and runs without."
+                found = [
+                    *found,
+                    Notice(f"{text} Cosinor and the combined test can.", "unused terms"),
+                ]
+        return found
 
     def doubts(self) -> list[Notice]:
-        found = summary.doubts(self.reading(), self.data(), self.settings.choices.get("pool"))
-        taken = {step["step"] for step in self.settings.steps}
-        return [doubt for doubt in found if taken.isdisjoint(doubt.cure)]
+        return summary.doubts(self.prepared(), self.settings.choices.get("pool"))
 
     def analysis(self, method: str) -> Callable[[Progress], Result]:
         """A run of one method that later changes of the settings cannot disturb."""

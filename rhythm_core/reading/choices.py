@@ -52,6 +52,21 @@ class Choices:
         "Columns that describe series or samples.", "list"
     )
     ignore_columns: list[Column] | None = _choice("Columns to leave out.", "list")
+    below_limit: str | None = _choice(
+        "What a value such as <0.8 counts as: half the limit, the limit, or missing.",
+        "choice",
+        choices=("half", "limit", "missing"),
+    )
+    zeros: str | None = _choice(
+        "What zeros are. In LFQ and iBAQ intensities they count as missing.",
+        "choice",
+        choices=("missing", "values"),
+    )
+    decoys: str | None = _choice(
+        "Whether rows marked as decoys or contaminants are left out.",
+        "choice",
+        choices=("drop", "keep"),
+    )
     times: list[float] | None = _choice("One time per sample, in file order.", "numbers")
     start: float | None = _choice("The first time; use with step.", "float")
     step: float | None = _choice("The interval between time points.", "float", minimum=1e-9)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..dataset import Dataset
+from ..dataset import Dataset, replace
 from ..errors import InputError, Question, listing
 from . import instruments
 from .choices import Choices, parse_choices
@@ -17,7 +17,7 @@ from .formats.workbook import Workbook, is_workbook
 from .instruments.base import Instrument
 from .layouts.guess import guess_layout
 from .layouts.layout import Layout, find_columns, which_value
-from .tables import declared, long, wide
+from .tables import declared, detection, long, meaning, wide
 from .tables.extract import default_id
 from .tables.pooling import pooled
 from .tables.sample_sheet import apply_sheet
@@ -73,7 +73,10 @@ class Reading:
     def dataset(self, choices: Choices, sample_sheet: Source | None = None) -> Dataset:
         """The table with the times and groups that `choices` or a sample sheet declare."""
         found = self.described(choices, sample_sheet)
-        return pooled(declared.to_dataset(found, choices), choices.pool, self.name)
+        detection.require_limit_choice(found, choices)
+        data = declared.to_dataset(found, choices)
+        origin = meaning.origin(found, self.layout, choices, data.times, self.name)
+        return replace(pooled(data, choices.pool, self.name), origin=origin)
 
     def described(self, choices: Choices, sample_sheet: Source | None = None) -> Table:
         """The table with all that a sample sheet and the user's labels say of its samples."""
@@ -125,7 +128,10 @@ def _sheet_name(wanted: str, names: list[str]) -> str:
 
 
 def interpret(grids: list[Grid], name: str, choices: Choices) -> Reading:
-    return _one_grid(grids[0], name, choices) if len(grids) == 1 else _sheets(grids, choices)
+    reading = _one_grid(grids[0], name, choices) if len(grids) == 1 else _sheets(grids, choices)
+    names = [reading.layout.names[column] for column in reading.layout.having("data")]
+    detection.adjust(reading.table, names, choices)
+    return reading
 
 
 def _lay_out(grid: Grid, choices: Choices) -> tuple[Grid, Layout, Instrument | None]:

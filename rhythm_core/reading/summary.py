@@ -1,7 +1,5 @@
 """Say how a file was read, in words and as a labelled corner of its grid."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
@@ -15,13 +13,6 @@ from .layouts.layout import Layout
 from .reader import Reading
 from .tables.pooling import may_be_replicates
 
-THRESHOLD_CYCLES = Notice(
-    "These look like qPCR threshold cycles, which fall as expression rises, so "
-    "peaks will come out as troughs. Use the step that flips the sign, or analyse fold changes.",
-    "threshold cycles",
-    "invalid",
-    ("flip",),
-)
 _SHAPES = {"rows": "one per row", "columns": "one per column", "long": "from a long table"}
 
 
@@ -77,7 +68,7 @@ def time_zero(reading: Reading) -> list[str]:
     return found
 
 
-def doubts(reading: Reading, data: Dataset, pool: str | None) -> list[Notice]:
+def doubts(data: Dataset, pool: str | None) -> list[Notice]:
     """Readings that are possible, but probably not what was meant."""
     found = []
     if pool is None and may_be_replicates(data):
@@ -88,15 +79,7 @@ def doubts(reading: Reading, data: Dataset, pool: str | None) -> list[Notice]:
                 "unpooled replicates",
             )
         )
-    if threshold_cycles(reading):
-        found.append(THRESHOLD_CYCLES)
     return found
-
-
-def threshold_cycles(reading: Reading) -> bool:
-    names = [reading.layout.names[column] for column in reading.layout.having("data")]
-    pattern = r"(?<![a-z])(dd?|Δ+)?(Ct|[Cc]q)(?![a-z]|[ _.]?\d)"
-    return reading.layout.kind != "rows" and any(re.search(pattern, name) for name in names)
 
 
 def cautions(reading: Reading) -> list[str]:

@@ -76,3 +76,11 @@ def unit_of(name: str) -> str | None:
     if "time of day" in " ".join(found):
         return "h"
     return stated[0] if stated else "h" if {"zt", "ct", "zeitgeber"} & set(found) else None
+
+
+def names_individual(name: str) -> bool:
+    """'Mouse ID' does, and 'mouse strain' does not."""
+    found = set(words(name))
+    return bool(found & INDIVIDUAL) and found <= INDIVIDUAL | _set(
+        "id number no nr code name label"
+    )

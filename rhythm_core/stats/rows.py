@@ -23,6 +23,12 @@ def mean(values: Array) -> Array:
     return divide(zero_filled(values).sum(axis=-1), count(values))
 
 
+def median(values: Array) -> Array:
+    ordered, n = np.sort(values, axis=-1), count(values)[..., None]
+    middles = np.concatenate([(n - 1) // 2, n // 2], axis=-1).clip(0)
+    return np.take_along_axis(ordered, middles, axis=-1).mean(axis=-1)
+
+
 def centred(values: Array) -> Array:
     return values - mean(values)[..., None]
 

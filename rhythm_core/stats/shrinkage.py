@@ -31,6 +31,12 @@ def variance_prior(rss: Array, df: Array, level: Array) -> tuple[Array, Array]:
     return prior_df, prior
 
 
+def shrunk(rss: Array, df: Array, level: Array) -> tuple[Array, Array]:
+    """Each series' residual sum of squares and degrees of freedom, with its prior's added."""
+    prior_df, prior = variance_prior(rss, df, level)
+    return rss + prior_df * prior, df + prior_df
+
+
 def _trend(logs: Array, level: Array) -> Array:
     if len(logs) < _SERIES_FOR_TREND:
         return np.full(len(logs), logs.mean())

@@ -1,7 +1,8 @@
 """Harmonic fits that allow for subjects and covariates."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -38,6 +39,21 @@ _LEAST_LEFT, _LEAST_LEFT_IF_NESTED = 0.05, 0.25
 def model(job: Job) -> str:
     """Without subjects, the baseline model is ordinary least squares."""
     return job.options.get("subjects", SUBJECTS.default) if job.terms.subject else "baseline"
+
+
+def procedure(terms: Terms, options: Mapping[str, Any]) -> str:
+    """For a Methods section."""
+    if not terms.subject:
+        return "Harmonics were fitted along with these by least squares, and tested by an F test."
+    return {
+        "population": "Harmonics were fitted within each subject, and their mean was tested "
+        "against their scatter between subjects by an F test, with weights for missed visits. In "
+        "tables of 20 or more series, that scatter was shrunk across series (Smyth 2004).",
+        "baseline": "Harmonics were fitted by least squares with a baseline for each subject, and "
+        "tested by an F test.",
+        "hotelling": "Harmonics were fitted within each subject, and their mean was tested by "
+        "Hotelling's T² (population-mean cosinor).",
+    }[options.get("subjects", SUBJECTS.default)]
 
 
 def _covariates(job: Job) -> Array:
@@ -84,8 +100,7 @@ def test(
         gain, rank, rss, df = (columns[name] for name in ("gain", "rank", "rss", "df"))
         testable = (df > 0) & (rank > 0)
         if share:
-            prior_df, prior = shrinkage.variance_prior(rss, df, rows.mean(values))
-            columns["rss"], columns["df"] = rss, df = rss + prior_df * prior, df + prior_df
+            columns["rss"], columns["df"] = rss, df = shrinkage.shrunk(rss, df, rows.mean(values))
         columns["p"] = np.where(testable, harmonic.p_value(gain, rss, rank, df), np.nan)
         columns["statistic"] = rows.divide(gain * df, rank * rss)
         found.append(columns)

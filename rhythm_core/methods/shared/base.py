@@ -119,6 +119,7 @@ class Method:
     obstacle: Callable[[Job], str | None] = lambda job: None
     options: tuple[Option, ...] = ()
     allows_for: tuple[Literal["subject", "covariates"], ...] = ()
+    adjusted_procedure: Callable[[Terms, Mapping[str, Any]], str] = lambda terms, options: ""
     on_sampling_grid: bool = False  # it can try only periods that fit the sampling times
     main: bool = False  # shown outside "More methods"
     corrections: Mapping[str, str] = field(default_factory=dict)  # by the release that made them

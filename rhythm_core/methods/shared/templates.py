@@ -1,9 +1,9 @@
 """The search over phases, shapes and periods that RAIN, eJTK and JTK_CYCLE share."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -16,6 +16,7 @@ from ...stats.linear import fit_each
 from ...stats.pairs import PairCounts, Scores, Templates, ordering
 from ...stats.permutation import PermutationTest
 from ...stats.waveforms import skewed_cosine
+from ...terms import Terms
 from . import adjusted, needs
 from .base import Columns, Job, part_of
 from .cosines import lomb_scargle_spectrum
@@ -270,3 +271,11 @@ class Search:
         np.fmax.at(grid, (line, column), merit[0, here])
         score_map = ScoreMap("tau" if self.by_tau else "z", phases, falls, grid)
         return Detail(curve, lomb_scargle_spectrum(y, job), score_map if self._shaped else None)
+
+
+def within_subjects(terms: Terms, options: Mapping[str, Any]) -> str:
+    """For a Methods section."""
+    return (
+        "Rank scores of every template were summed over the subjects, and the best was tested "
+        "against the null of the whole search, with samples permuted only within subjects."
+    )

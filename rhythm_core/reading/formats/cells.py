@@ -14,7 +14,8 @@ BLANK, NUMBER, MISSING, MOMENT, TEXT = range(5)
 _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _MISSING = (
     r"(?i)^(#?n[/.]?a\.?|[-+]?nan|n\.?d\.?|null|none|nil|missing|undetermined|undet\.?|filtered|"
-    r"ovrflw|overflow|[-+]?inf(inity)?|[-–—.?*]+|<na>|\\n|#[a-zäöü/0 ]+[!?]|#nv|#+|err:\d+)$"
+    r"ovrflw|overflow|[-+]?inf(inity)?|[-–—.?*]+|<na>|\\n|#[a-zäöü/0 ]+[!?]|#nv|#+|err:\d+|"
+    r"(<=?|≤) ?[\d.,]+(e[-+]?\d+)?|(<|below) ?(l?lo[dq]|m?dl|ql)|b[dq]l|blo?q)$"
 )
 _MOMENT = (
     r"(?i)^((\d+\.)?\d+:\d\d|\d{4}[-/.]\d\d?[-/.]\d|\d\d?[-/.]\d\d?[-/.]\d\d|"

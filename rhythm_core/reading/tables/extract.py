@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,18 +16,42 @@ from ..formats.cells import BLANK, MISSING, NUMBER
 from ..formats.grid import Grid
 from ..layouts.layout import Layout
 from ..times import clock, labels
+from . import detection
 
 
-def read_values(grid: Grid, layout: Layout) -> tuple[Array, Counter[str]]:
+class Values(NamedTuple):
+    numbers: Array
+    unreadable: Counter[str]
+    censored: int
+
+
+def read_values(grid: Grid, layout: Layout, choices: Choices) -> Values:
     columns = np.array(layout.having("data"))
     kinds, values = (
         cells.take(layout.rows, 0).take(columns, 1) for cells in (grid.kinds, grid.numbers)
     )
     values[kinds != NUMBER] = np.nan
-    at_rows, at_columns = np.nonzero(kinds > NUMBER)
-    unreadable = Counter(grid.texts(layout.rows[at_rows], columns[at_columns]))
+    at = np.nonzero(kinds > NUMBER)
+    texts = grid.texts(layout.rows[at[0]], columns[at[1]])
+    unreadable = Counter(texts)
     unreadable[""] = int((kinds == BLANK).sum())
-    return values, +unreadable
+    limits = {text: limit for text in unreadable if (limit := detection.limit_of(text)) is not None}
+    censored = sum(unreadable[text] for text in limits)
+    if censored and choices.below_limit != "missing":
+        below = np.array([text in limits for text in texts])
+        stated = np.array([limits[text] for text in texts if text in limits])
+        cells = at[0][below], at[1][below]
+        values[cells] = detection.substitutes(stated, _lowest(grid, layout, values)[cells], choices)
+        unreadable -= Counter({text: unreadable[text] for text in limits})
+    return Values(values, +unreadable, censored)
+
+
+def _lowest(grid: Grid, layout: Layout, values: Array) -> Array:
+    """For each cell, the lowest value of its series."""
+    if layout.kind == "long" and (ids := joined(grid, layout, "id")):
+        return pd.DataFrame(values).groupby(np.array(carried_down(ids))).transform("min").to_numpy()
+    lowest = np.fmin.reduce(values, axis=1 if layout.kind == "rows" else 0, keepdims=True)
+    return np.broadcast_to(lowest, values.shape)
 
 
 def joined(grid: Grid, layout: Layout, role: str) -> list[str] | None:
@@ -88,8 +113,14 @@ def sample_factors(grid: Grid, rows: Array, titles: Mapping[int, str]) -> pd.Dat
 
 
 def row_factors(grid: Grid, layout: Layout) -> pd.DataFrame:
-    """The group and annotation columns of a table that has a time in each row."""
-    columns = sorted(layout.having("group") + layout.having("annotation"))
+    """The group and annotation columns of a table with a time in each row.
+
+    A column of sample names is among them even when it also gives the times.
+    """
+    named = [
+        c for c in layout.having("time") if vocabulary.names(layout.names[c], vocabulary.SUBJECT)
+    ]
+    columns = sorted(layout.having("group") + layout.having("annotation") + named)
     table = sample_factors(grid, layout.rows, {c: layout.title(c) for c in columns})
     for name, column in zip(list(table), columns, strict=True):
         if layout.roles[column] == "group":

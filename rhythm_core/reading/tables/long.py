@@ -23,10 +23,11 @@ class Records(NamedTuple):
     keys: pd.DataFrame  # id, time, group, sample and value
     others: pd.DataFrame  # the group and annotation columns, under their own names
     unreadable: Counter[str]
+    censored: int
 
 
 def records(grid: Grid, layout: Layout, choices: Choices, name: str) -> Records:
-    values, unreadable = extract.read_values(grid, layout)
+    values, unreadable, censored = extract.read_values(grid, layout, choices)
     ids = extract.joined(grid, layout, "id")
     keys = pd.DataFrame(
         {
@@ -37,7 +38,7 @@ def records(grid: Grid, layout: Layout, choices: Choices, name: str) -> Records:
             "value": values[:, 0],
         }
     )
-    return Records(keys, extract.row_factors(grid, layout), unreadable)
+    return Records(keys, extract.row_factors(grid, layout), unreadable, censored)
 
 
 def together(parts: list[Records]) -> Records:
@@ -46,6 +47,7 @@ def together(parts: list[Records]) -> Records:
         pd.concat([part.keys for part in parts], ignore_index=True),
         pd.concat([part.others for part in parts], ignore_index=True, join="inner"),
         sum((part.unreadable for part in parts), Counter[str]()),
+        sum(part.censored for part in parts),
     )
 
 
@@ -85,6 +87,7 @@ def pivot(found: Records, layout: Layout, chosen_annotations: list[int]) -> Tabl
         annotations=others[notes].iloc[first_of_series],
         factors=others[of_samples].iloc[first_of_sample].reset_index(drop=True),
         grouped_by=[name for name in grouping if name in of_samples],
+        censored=found.censored,
         unreadable=found.unreadable,
     )
 

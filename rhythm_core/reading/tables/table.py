@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from ...errors import InputError
+from ...origin import Adjustment
 from ...stats import Array
 
 SERIES_LIMIT = "the table has over {} series"
@@ -26,4 +27,6 @@ class Table:
     annotations: pd.DataFrame | None = None
     factors: pd.DataFrame | None = None  # a row per sample: all else that is known of it
     grouped_by: list[str] = field(default_factory=list)  # the factors behind `sample_groups`
+    censored: int = 0  # cells such as <0.8, which count as `below_limit` says
+    adjustments: list[Adjustment] = field(default_factory=list)
     unreadable: Counter[str] = field(default_factory=Counter)  # cells taken as missing

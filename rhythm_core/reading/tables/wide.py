@@ -16,7 +16,7 @@ from .table import SERIES_LIMIT, Table
 
 def series_in_rows(grid: Grid, layout: Layout, choices: Choices) -> Table:
     limits.check(len(layout.rows), limits.MOST_SERIES, SERIES_LIMIT)
-    values, unreadable = extract.read_values(grid, layout)
+    values, unreadable, censored = extract.read_values(grid, layout, choices)
     ids = extract.joined(grid, layout, "id") or [""] * len(values)
     columns = layout.having("data")
     table = Table(
@@ -26,6 +26,7 @@ def series_in_rows(grid: Grid, layout: Layout, choices: Choices) -> Table:
         series_groups=extract.as_groups(extract.joined(grid, layout, "group")),
         annotations=extract.annotations(grid, layout, layout.rows),
         unreadable=unreadable,
+        censored=censored,
     )
     try:
         if layout.header is not None and np.all(grid.kinds[layout.header, columns] == MOMENT):
@@ -52,6 +53,7 @@ def _stacked(table: Table, name: str) -> Table:
         None if table.times is None else table.times[columns],
         table.question,
         sample_groups=pick(table.sample_groups, columns),
+        censored=table.censored,
         unreadable=table.unreadable,
     )
 
@@ -90,10 +92,16 @@ def name_samples(table: Table, choices: Choices, corner: str = "") -> None:
 
 
 def series_in_columns(grid: Grid, layout: Layout, choices: Choices) -> Table:
-    values, unreadable = extract.read_values(grid, layout)
+    values, unreadable, censored = extract.read_values(grid, layout, choices)
     ids = [layout.title(column) for column in layout.having("data")]
     names = extract.joined(grid, layout, "time") or [f"row {row + 1}" for row in layout.rows]
-    table = Table(values.T, ids, extract.sample_ids(grid, layout) or names, unreadable=unreadable)
+    table = Table(
+        values.T,
+        ids,
+        extract.sample_ids(grid, layout) or names,
+        unreadable=unreadable,
+        censored=censored,
+    )
     table.series_groups = extract.header_groups(grid, layout) or labels.series_groups(ids)
     table.sample_groups = extract.as_groups(extract.joined(grid, layout, "group"))
     table.factors = extract.row_factors(grid, layout)

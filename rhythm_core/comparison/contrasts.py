@@ -1,0 +1,115 @@
+"""The differences between two groups' fits: independent groups, or subjects that are in both."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from ..dataset import Dataset
+from ..stats import TINY, Array, harmonic, rows, shrinkage
+from ..stats.linear import fit_each
+from ..terms import Terms, covariate_columns, sample_columns
+from .group_fits import GroupFit, SubjectPulls
+
+
+class Uncertainty(NamedTuple):
+    variance: Array
+    df: Array
+
+
+def interval(name: str, change: Array, uncertainty: Uncertainty) -> dict[str, Array]:
+    error, df = np.sqrt(uncertainty.variance), uncertainty.df
+    reach = special.stdtrit(df, 0.975) * error
+    return {
+        f"{name}_difference": change,
+        f"{name}_low": change - reach,
+        f"{name}_high": change + reach,
+        f"{name}_p": (2 * special.stdtr(df, -rows.divide(np.abs(change), error))).clip(TINY),
+    }
+
+
+def _welch(variances: list[Array], dfs: list[Array]) -> Uncertainty:
+    total = variances[0] + variances[1]
+    shares = [rows.divide(variance, total) for variance in variances]
+    return Uncertainty(total, 1 / (shares[0] ** 2 / dfs[0] + shares[1] ** 2 / dfs[1]))
+
+
+def is_crossover(a: GroupFit, b: GroupFit) -> bool:
+    return bool(a.subjects and b.subjects and set(a.subjects.names) & set(b.subjects.names))
+
+
+def _subject_by_subject(a: SubjectPulls, b: SubjectPulls, pull_a: Array, pull_b: Array) -> Array:
+    """Each subject's pull on b minus a, with the subjects of either group on the second axis."""
+    names = sorted({*a.names, *b.names})
+    pulls = np.zeros((len(pull_a), len(names), *pull_a.shape[2:]))
+    pulls[:, np.searchsorted(names, b.names)] += pull_b
+    pulls[:, np.searchsorted(names, a.names)] -= pull_a
+    return pulls
+
+
+def uncertainty(a: GroupFit, b: GroupFit, slope_a: Array, slope_b: Array) -> Uncertainty:
+    """Of the change in a quantity that has these derivatives by each group's coefficients."""
+    if a.subjects is None or b.subjects is None:
+        variances = [
+            np.einsum("ri,rij,rj->r", slope, fit.covariance, slope).clip(0)
+            for fit, slope in ((a, slope_a), (b, slope_b))
+        ]
+        return _welch(variances, [a.df, b.df])
+    pull_a = np.einsum("rki,ri->rk", a.subjects.pulls, slope_a)
+    pull_b = np.einsum("rki,ri->rk", b.subjects.pulls, slope_b)
+    dfs = [a.subjects.df, b.subjects.df]
+    if not is_crossover(a, b):
+        return _welch([(pull_a**2).sum(axis=1), (pull_b**2).sum(axis=1)], dfs)
+    pulls = _subject_by_subject(a.subjects, b.subjects, pull_a, pull_b)
+    return Uncertainty((pulls**2).sum(axis=1), np.minimum(*dfs))
+
+
+def change_p(a: GroupFit, b: GroupFit, usable: Array) -> Array:
+    """The test of any change in the cosine and sine coefficients."""
+    change, p = (b.coef - a.coef)[usable, 1:], np.full(len(usable), np.nan)
+    test = _paired if is_crossover(a, b) else _independent
+    statistic, df = test(a, b, usable, change)
+    p[usable] = special.fdtrc(2, df, statistic).clip(TINY)
+    return p
+
+
+def _independent(a: GroupFit, b: GroupFit, usable: Array, change: Array) -> tuple[Array, Array]:
+    parts = [fit.covariance[usable, 1:, 1:] for fit in (a, b)]
+    inverse = np.linalg.inv(parts[0] + parts[1])
+    shares = [np.einsum("rij,rji->r", part, inverse) / 2 for part in parts]
+    df = 1 / (shares[0] ** 2 / a.df[usable] + shares[1] ** 2 / b.df[usable])
+    return np.einsum("ri,rij,rj->r", change, inverse, change) / 2, df
+
+
+def _paired(a: GroupFit, b: GroupFit, usable: Array, change: Array) -> tuple[Array, Array]:
+    """The population test of the subjects' own changes. A subject in one group only adds noise."""
+    assert a.subjects is not None and b.subjects is not None
+    pulls = _subject_by_subject(a.subjects, b.subjects, a.subjects.pulls, b.subjects.pulls)
+    pulls = pulls[usable, :, 1:]
+    inverse = np.linalg.inv((a.inverse + b.inverse)[usable, 1:, 1:])
+    df = 2.0 * np.minimum(a.subjects.df, b.subjects.df)[usable]
+    rss = df * np.einsum("rki,rij,rkj->r", pulls, inverse, pulls) / 2
+    rss, df = shrinkage.shrunk(rss, df, (a.coef + b.coef)[usable, 0])
+    return rows.divide(np.einsum("ri,rij,rj->r", change, inverse, change) / 2, rss / df, 0.0), df
+
+
+def baselines_beside_covariates(
+    data: Dataset, columns: list[Array], period: float, terms: Terms
+) -> tuple[Array, Uncertainty]:
+    """Both baselines at the same covariates, from one fit, and their difference's uncertainty."""
+    both = np.concatenate(columns)
+    side = np.repeat(np.eye(2), [len(own) for own in columns], axis=0)
+    waves = harmonic.waves(data.times[both], 1 / period)
+    covariates = covariate_columns(sample_columns(data, terms).iloc[both], terms.covariates)
+    basis = np.c_[side, waves * side[:, :1], waves * side[:, 1:], covariates]
+    levels, variances, dfs = [], [], []
+    for some in np.array_split(
+        data.values[:, both], 1 + len(data.ids) * basis.shape[1] ** 2 // 10**6
+    ):
+        some = np.where(np.abs(some) > 1e60, np.nan, some)
+        fit = fit_each(rows.centred(some), basis)
+        dfs.append(np.maximum(rows.count(some) - fit.rank(), 1))
+        spread = fit.inverse[:, 0, 0] + fit.inverse[:, 1, 1] - 2 * fit.inverse[:, 0, 1]
+        levels.append(fit.coef[:, :2] + rows.mean(some)[:, None])
+        variances.append(spread.clip(0) * fit.rss / dfs[-1])
+    return np.vstack(levels), Uncertainty(np.concatenate(variances), np.concatenate(dfs))

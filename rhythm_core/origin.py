@@ -1,0 +1,24 @@
+"""What a file said of its values, beyond the values themselves. The plan acts on it."""
+
+from typing import Any, NamedTuple
+
+
+class Adjustment(NamedTuple):
+    """What reading did to the values. With `keyword` set to `undo`, they are left alone."""
+
+    text: str
+    keyword: str
+    undo: str
+
+
+class Origin(NamedTuple):
+    quantity: str = ""  # what was measured, or else the file's name
+    cycles: str = ""  # "raw" or "delta" for qPCR's threshold cycles
+    individuals: str = ""  # the word for them, when each series is one person or animal
+    zeros_are_values: bool = False  # the user said so
+    adjustments: tuple[Adjustment, ...] = ()
+
+    @classmethod
+    def from_json(cls, saved: dict[str, Any]) -> "Origin":
+        adjustments = tuple(Adjustment(*map(str, one)) for one in saved.get("adjustments", ()))
+        return cls(**saved)._replace(adjustments=adjustments)

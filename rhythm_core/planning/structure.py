@@ -1,0 +1,87 @@
+"""Find the independent samples, and what the model has to allow for."""
+
+import numpy as np
+
+from ..dataset import origin_of
+from ..preparation.signs import factors, replicates
+from ..preparation.signs.evidence import probe
+from ..terms import DRIFT, REPLICATE
+from .draft import Answer, Doubt, Draft
+
+# With more time points than this, each individual is a trace that can stand on its own.
+_FEW_TIMES = 23
+
+
+def pool_individuals(draft: Draft) -> None:
+    data, word = draft.data, origin_of(draft.data).individuals
+    visits = (~np.isnan(data.values)).sum(axis=1)
+    if word and len(data.ids) > 1 and np.median(visits) <= _FEW_TIMES:
+        why = (
+            f"Each series is one {word}, with few samples, so they were pooled and tested together."
+        )
+        draft.add_step("pool", why, column=word)
+
+
+def advise(draft: Draft) -> None:
+    examined = probe(draft.data)
+    if _average(draft, replicates.within_time_points(draft.data, examined)):
+        examined = probe(draft.data)
+    declared = draft.terms
+    _allow_for(draft, factors.find(draft.data, examined, draft.hours, declared))
+    if sharing := replicates.at_time_points(examined, draft.hours, draft.terms):
+        planned, draft.terms = draft.terms, declared
+        if _average(draft, sharing):
+            # The batches that were averaged over are gone, so look again.
+            draft.questions = [q for q in draft.questions if q.answers[0].steps]
+            draft.reasons.pop("covariates", None)
+            _allow_for(draft, factors.find(draft.data, probe(draft.data), draft.hours, declared))
+        else:
+            draft.terms = planned
+
+
+def _average(draft: Draft, sharing: replicates.Sharing | None) -> bool:
+    if sharing is None:
+        return False
+    if not sharing.certain:
+        step = {"step": "average", **sharing.options}
+        draft.offer(f"{sharing.sign}. Are they repeats of one sample?", "Average them", step)
+        return False
+    why = f"{sharing.sign}, so they were averaged, and each set counts as one sample."
+    return draft.add_step("average", why, **sharing.options)
+
+
+def _allow_for(draft: Draft, found: list[factors.Factor]) -> None:
+    lines: dict[str, list[str]] = {"subject": [], "covariates": []}
+    for factor in found:
+        decision = "subject" if factor.role == "subject" else "covariates"
+        if factor.role == "confounded" or decision in draft.without:
+            continue
+        if not factor.certain:
+            draft.questions.append(_question(factor))
+            continue
+        draft.terms = factors.with_factor(draft.terms, factor)
+        lines[decision].append(f"{factor.sign}, so {_remedy(factor)}.")
+    draft.reasons |= {decision: " ".join(texts) for decision, texts in lines.items() if texts}
+
+
+def _remedy(factor: factors.Factor) -> str:
+    if factor.role == "subject":
+        return "each has its own baseline, and the test asks whether they share a rhythm"
+    if factor.name == DRIFT:
+        return "a straight line was fitted along with the rhythm"
+    return (
+        f"each {'replicate' if factor.name == REPLICATE else 'one'} has its own baseline in the fit"
+    )
+
+
+def _question(factor: factors.Factor) -> Doubt:
+    if factor.role == "subject":
+        return Doubt(
+            f"{factor.sign}. Is it the same individual each time?",
+            (Answer("Yes, it is the subject", subject=factor.name),),
+        )
+    return Doubt(
+        f"{factor.sign}. Is it a batch or another covariate? If it is a condition, make it part of "
+        "the groups.",
+        (Answer("Allow for it", covariate=factor.name),),
+    )

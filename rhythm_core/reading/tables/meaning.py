@@ -1,0 +1,59 @@
+"""What a table's headings say of its values: the Origin that the plan acts on."""
+
+import re
+
+import numpy as np
+
+from ...design import Design
+from ...origin import Origin
+from ...stats import Array
+from .. import vocabulary
+from ..choices import Choices
+from ..layouts.layout import Layout
+from .table import Table
+
+_CYCLES = (
+    r"(?<![a-z])(?P<delta>dd?|[Δ∆]+ ?|(?:delta[ _.]?)+)?(?P<name>c[tqpт]|crt)(?![a-z]|[ _.]?\d)"
+)
+# 2^-ΔΔCt and -ΔCt already rise with expression.
+_TURNED = r"2 ?\^|2 ?\*\*|2 ?[-−(]|(?<![\w])[-−] ?[dΔ∆(c]|fold|neg|minus"
+_INDIVIDUAL = re.compile(r"([a-z]+)[ _.#-]*(?:\d+|(?<![a-z])[a-z])", re.I)
+
+
+def origin(table: Table, layout: Layout, choices: Choices, times: Array, name: str) -> Origin:
+    names = [layout.names[column] for column in layout.having("data")]
+    return Origin(
+        quantity=names[0] if len(names) == 1 and names[0] else name,
+        cycles="" if Design(times).dense else _cycles(table, layout, names),
+        individuals="" if choices.pool else _individuals(table, layout),
+        zeros_are_values=choices.zeros == "values",
+        adjustments=tuple(table.adjustments),
+    )
+
+
+def _cycles(table: Table, layout: Layout, names: list[str]) -> str:
+    """Only 'Ct' and 'Cq' can mean nothing else; 'CT' must also have the size of cycle numbers."""
+    found = [re.search(_CYCLES, name, re.I) for name in names]
+    if layout.kind == "rows" and not all(found):
+        names = [layout.names[column] for column in layout.having("id")]
+        found = [re.search(_CYCLES, name, re.I) for name in names]
+    if not (found and all(found)) or any(re.search(_TURNED, name, re.I) for name in names):
+        return ""
+    assert found[0] is not None
+    if found[0]["delta"]:
+        return "delta"
+    if found[0]["name"] in ("Ct", "Cq", "cq", "CQ"):
+        return "raw"
+    known = table.values[~np.isnan(table.values)]
+    sized = len(known) and known.min() >= 3 and known.max() <= 50 and np.median(known) >= 10
+    return "raw" if sized and layout.kind != "rows" else ""
+
+
+def _individuals(table: Table, layout: Layout) -> str:
+    """From the heading of the ids, or from ids such as 'Mouse 1' and 'Mouse 2'."""
+    for column in layout.having("id"):
+        if vocabulary.names_individual(name := layout.names[column]):
+            return next(word for word in vocabulary.words(name) if word in vocabulary.INDIVIDUAL)
+    matches = [_INDIVIDUAL.fullmatch(name) for name in table.ids[:1000]]
+    stems = {match[1].lower() if match else "" for match in matches}
+    return stems.pop() if len(stems) == 1 and stems <= vocabulary.INDIVIDUAL else ""
