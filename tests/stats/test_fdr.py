@@ -1,0 +1,37 @@
+"""Corrections for many tests, on examples small enough to follow."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from rhythm_core.stats import fdr
+
+P = np.array([0.04, 0.01, np.nan, 0.03, 0.5])
+
+
+def test_holm_steps_down():
+    # In rising order: 4 × 0.01, 3 × 0.03, 2 × 0.04 raised to the one before, and 1 × 0.5.
+    np.testing.assert_allclose(fdr.holm(P), [0.09, 0.04, np.nan, 0.09, 0.5])
+    np.testing.assert_allclose(fdr.holm(P[:3]), [0.04, 0.02, np.nan])
+    np.testing.assert_allclose(fdr.holm(P[1:3]), [0.01, np.nan])
+
+
+def test_benjamini_hochberg_steps_up():
+    # In rising order: 4/1 × 0.01, 4/2 × 0.03 lowered to the next, 4/3 × 0.04, and 4/4 × 0.5.
+    np.testing.assert_allclose(fdr.benjamini_hochberg(P), [0.16 / 3, 0.04, np.nan, 0.16 / 3, 0.5])
+
+
+def test_the_adaptive_minimum_counts_the_nulls_where_their_estimate_stops_falling():
+    # The estimates run 5/0.99, 4/0.988, 3/0.97 and then rise to 2/0.4, so there are 4 nulls.
+    p = np.array([[0.6, 0.01, 0.9, 0.03, 0.012], [0.2] * 5])
+    assert fdr.adaptive_minimum(p) == pytest.approx([4 * 0.012 / 2, 1])
+
+
+def test_the_cauchy_combination_is_the_tail_of_the_mean_quantile():
+    p = np.array([[0.01, 0.3, 0.85], [0.2, 0.2, 0.2], [0.6, 0.7, 0.8], [1e-20, 0.5, 0.5]])
+    expected = stats.cauchy.sf(stats.cauchy.isf(p).mean(axis=1))
+    np.testing.assert_allclose(fdr.cauchy_combination(p), expected)
+
+
+def test_a_p_of_one_does_not_veto_the_others():
+    assert fdr.cauchy_combination(np.array([[1e-6, 1]]))[0] == pytest.approx(2e-6, rel=1e-3)
