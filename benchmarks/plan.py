@@ -153,7 +153,7 @@ def subject_tests(series: int = 10_000) -> None:
 def two_conditions(
     rng: np.random.Generator, series: int, shared: int, missed: float, shift: float = 0
 ) -> rc.Dataset:
-    """Eight subjects a group, `shared` of them in both. Each has a baseline and a peak of its own."""
+    """Eight subjects a group, `shared` of them in both. Each has its own baseline and peak."""
     subject = np.repeat(np.r_[:8, 8 - shared : 16 - shared], len(ONE_DAY))
     times, in_b = np.tile(ONE_DAY, 16), np.repeat([0, 1], 48)
     peaks = 10 + rng.normal(0, 2, (series, 16))[:, subject] + shift * in_b

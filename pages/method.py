@@ -43,6 +43,7 @@ with actions:
 
 def cards(main: bool) -> None:
     methods = [m for m in METHODS.values() if (m.main or m.name in advised.methods) == main]
+    methods.sort(key=lambda method: method.main or method.name not in advised.methods)
     for start in range(0, len(methods), 3):
         for column, method in zip(st.columns(3), methods[start : start + 3], strict=False):
             with column:

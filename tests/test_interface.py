@@ -44,7 +44,13 @@ def calls():
         rc.analyze: {"data": DATA, "method": "cosinor", "period": 24, "seed": 0, "progress": None},
         rc.check: {"data": DATA, "period": 24},
         rc.prepare: {"data": DATA, "step": "log", "offset": 1},
-        rc.recommend: {"data": DATA, "period": 24, "without": ()},
+        rc.recommend: {
+            "data": DATA,
+            "period": 24,
+            "subject": None,
+            "covariates": (),
+            "without": (),
+        },
         rc.compare: {"data": DATA, "a": "x", "b": "y", "period": 24, "seed": 0, "fdr": 0.05},
         rc.compare_periods: {"result": result, "a": "x", "test": "t0", "seed": 0},
         rc.read: {

@@ -100,6 +100,7 @@ def test_combined_finds_more_in_half_the_samples_and_stays_calibrated(shared):
             found[method] += (rc.analyze(data, method).table["q"] < 0.05).sum()
         shuffled = rc.Dataset(np.random.default_rng(0).permuted(data.values, axis=1), data.times)
         assert 0.035 < (rc.analyze(shuffled, "combined").table["p"] <= 0.05).mean() < 0.0575
+    assert found["combined"] >= 0.97 * 5171  # what release 0.1.0 found
     assert found["combined"] >= 1.3 * max(found["ejtk"], found["cosinor"])
 
 
@@ -141,3 +142,38 @@ def test_body_temperature_is_rhythmic_under_autocorrelated_noise(shared):
     table = rc.analyze(read(shared, "mouse"), "cosinor", noise="ar1").table
     temperature = table[table["id"].str.contains("Deg. C") & table["p"].notna()]
     assert (len(temperature), (temperature["p"] < 0.05).sum() >= 10) == (12, True)
+
+
+def with_sheet(shared, study):
+    return rc.read(
+        next(shared.glob(f"{study}*.gz")), samples=next(shared.glob(f"{study}*samples*"))
+    )
+
+
+def test_muscle_clock_genes_of_a_crossover(shared):
+    plan = rc.recommend(with_sheet(shared, "lundell"))
+    table = plan.run()["cosinor"].table
+    table = table.set_index([np.tile(plan.prepared.series["Symbol"], 2), "group"]).sort_index()
+    for gene, peaks in (("ARNTL", [15.7, 15.0]), ("PER1", [2.8, 1.1])):
+        assert table.loc[gene, "acrophase"].tolist() == pytest.approx(peaks, abs=0.5)
+        assert (table.loc[gene, "q"] < 0.01).all()
+    changes = rc.compare(plan.prepared, "U", "R", subject=plan.subject, subjects="hotelling").table
+    assert (changes["q"] <= 0.05).sum() == 0
+    assert (changes["amplitude_b"] / changes["amplitude_a"]).median() == pytest.approx(
+        1.1, abs=0.05
+    )
+
+
+def test_sleep_restriction_lowers_every_amplitude(shared):
+    plan = rc.recommend(with_sheet(shared, "moller"))
+    assert (plan.run()["cosinor"].table["q"] < 0.05).all()
+    changes = rc.compare(
+        plan.prepared, "SleepExtension", "SleepRestriction", subject=plan.subject
+    ).table
+    ratio = changes["amplitude_b"] / changes["amplitude_a"]
+    assert ((ratio < 1).all(), ratio.median()) == (True, pytest.approx(0.79, abs=0.03))
+
+
+def test_the_plan_leaves_zhangs_values_alone(shared):
+    plan = rc.recommend(read(shared, "zhang"))
+    assert (plan.steps, plan.covariates, plan.questions) == ([], [], [])

@@ -21,4 +21,10 @@ def test_a_script_for_release_0_1_writes_the_same_tables(tmp_path, monkeypatch):
         assert sorted(path.name for path in (tmp_path / "out").iterdir()) == frozen.namelist()
         for name in frozen.namelist():
             then, now = pd.read_csv(frozen.open(name)), pd.read_csv(tmp_path / "out" / name)
+            if name.endswith("_combined.csv"):
+                # Corrected since: a series in which half the period dominates has a larger p.
+                assert (now["p"] >= then["p"] * (1 - 1e-6)).all()
+                assert (now["p"] > then["p"] * (1 + 1e-6)).mean() <= 0.03
+                assert ((now["q"] <= 0.05) == (then["q"] <= 0.05)).all()
+                then = then.drop(columns=["p", "q"])
             pd.testing.assert_frame_equal(now[list(then)], then, rtol=1e-6, atol=1e-300, obj=name)

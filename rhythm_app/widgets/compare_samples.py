@@ -51,11 +51,23 @@ def show(data: Dataset) -> None:
             width=110,
             help="A cosine of this period is fitted in each group.",
         )
+        asked = {"a": a, "b": b, "period": period}
+        if project.settings.subject:
+            test = rhythms.SUBJECTS
+            asked["subjects"] = controls.kept(
+                st.selectbox,
+                test.label,
+                "compare_subjects",
+                test.default,
+                options=test.choices,
+                width=140,
+                help=test.help,
+            )
         with st.container(width=220):
             controls.fdr_slider()
         st.space("stretch")
         tab = controls.choose("Show", "compare_tab", ["Series", "Overview"])
-    project.settings.analyses["comparison"] = {"a": a, "b": b, "period": period}
+    project.settings.analyses["comparison"] = asked
     comparison = project.outcome("comparison")
     assert comparison is not None
     table = comparison.table

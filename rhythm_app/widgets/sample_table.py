@@ -150,7 +150,7 @@ def column_roles(data: Dataset) -> None:
             settings.subject,
             partial(decisions.declare, project, "subject"),
             options=terms,
-            placeholder="none",
+            placeholder="none" if "subject" in settings.without else "automatic",
             help="The person or animal that was sampled again and again.",
         )
     with right:
@@ -160,6 +160,7 @@ def column_roles(data: Dataset) -> None:
             settings.covariates,
             partial(decisions.declare, project, "covariates"),
             options=list(dict.fromkeys([*terms, DRIFT])),
+            placeholder="none" if "covariates" in settings.without else "automatic",
             format_func=lambda name: "a linear drift" if name == DRIFT else name,
             help="What else moves the values, such as a plate, a run or an age.",
         )

@@ -24,21 +24,20 @@ def facts(result: Result, fit: SeriesFit, q: float, fdr: float) -> list[str]:
         own = [name for name in lookup(result.method).columns if name not in STANDARD]
         parts += [f"{name} {row[name]:.4g}" for name in own if isinstance(row[name], float)]
     else:
-        parts += _rhythm(fit)
+        parts += _rhythm(result, fit)
     return parts if row["status"] == "ok" else [*parts, row["status"]]
 
 
-def _rhythm(fit: SeriesFit) -> list[str]:
+def _rhythm(result: Result, fit: SeriesFit) -> list[str]:
     row = fit.row
-    parts = [f"period {row['period']:.4g} h"]
+    parts = [] if np.isnan(row["acrophase"]) else [_peak(fit), f"amplitude {row['amplitude']:.3g}"]
+    period = f"period {row['period']:.4g} h"
     if not np.isnan(row["period_low"]):
-        parts[0] += f" ({row['period_low']:.2f} to {row['period_high']:.2f})"
-    if np.isnan(row["acrophase"]):
-        return parts
-    amplitude = row["amplitude"]
-    if fit.detail.band and fit.detail.curve:  # the size of the curve that is drawn
-        amplitude = np.ptp(fit.detail.curve(np.linspace(0, row["period"], 481))) / 2
-    parts = [_peak(fit), f"amplitude {amplitude:.3g}", *parts]
+        period += f" ({row['period_low']:.2f} to {row['period_high']:.2f})"
+    if lookup(result.method).estimates_period:
+        parts.insert(0, period)
+    elif row["period"] != result.period:
+        parts.append(period)
     if fit.peak and (fall := fit.peak.fall):
         parts.append(f"skewed: it falls in {fall:.0f} h and rises in {row['period'] - fall:.0f} h")
     return parts

@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.progress import Progress
 
 from ..analysis import advice, selection
+from ..comparison.rhythms import SUBJECTS
 from ..comparison.rhythms import compare as compare_groups
 from ..errors import InputError, Question
 from ..export import html_report, project_file, provenance, tables
@@ -171,6 +172,9 @@ def _pair_arguments(command: arguments.Command) -> arguments.Command:
 @arguments.fdr_flag
 @arguments.out_flag
 @arguments.term_flags
+@click.option(
+    "--subjects", type=click.Choice(SUBJECTS.choices), default=SUBJECTS.default, help=SUBJECTS.help
+)
 @arguments.data_flags
 @_pair_arguments
 def compare(
@@ -181,6 +185,7 @@ def compare(
     seed: int,
     fdr: float,
     out: str | None,
+    subjects: str,
     **flags: Any,
 ) -> None:
     """Test each series for a change of rhythm from sample group A to B (by default, all pairs).
@@ -195,7 +200,7 @@ def compare(
     _introduce(project, planned=True)
     terms = project.terms().keywords
     found = compare_groups(
-        project.prepared(), a, b, project.settings.period, seed, fdr=fdr, **terms
+        project.prepared(), a, b, project.settings.period, seed, fdr=fdr, subjects=subjects, **terms
     )
     say(found.table.value_counts(["group_a", "group_b", "verdict"], sort=False).to_string())
     table = tables.annotated(found)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from ..dataset import Dataset
-from ..stats import TINY, Array, harmonic, rows, shrinkage
+from ..stats import TINY, Array, harmonic, rows, shrinkage, subjects
 from ..stats.linear import fit_each
 from ..terms import Terms, covariate_columns, sample_columns
 from .group_fits import GroupFit, SubjectPulls
@@ -69,8 +69,36 @@ def change_p(a: GroupFit, b: GroupFit, usable: Array) -> Array:
     change, p = (b.coef - a.coef)[usable, 1:], np.full(len(usable), np.nan)
     test = _paired if is_crossover(a, b) else _independent
     statistic, df = test(a, b, usable, change)
-    p[usable] = special.fdtrc(2, df, statistic).clip(TINY)
+    roundness = _roundness(a, b, usable)
+    p[usable] = special.fdtrc(2 * roundness, df * roundness, statistic).clip(TINY)
     return p
+
+
+def hotelling_p(a: GroupFit, b: GroupFit, usable: Array) -> Array:
+    """The classical test. In a crossover it takes only the subjects that are in both groups."""
+    assert a.subjects is not None and b.subjects is not None
+    if is_crossover(a, b):
+        _, in_a, in_b = np.intersect1d(a.subjects.names, b.subjects.names, return_indices=True)
+        p = subjects.hotelling_p(b.subjects.own[:, in_b] - a.subjects.own[:, in_a])
+    else:
+        p = subjects.hotelling_p(a.subjects.own, b.subjects.own)
+    return np.where(usable, p, np.nan)
+
+
+def _roundness(a: GroupFit, b: GroupFit, usable: Array) -> Array | float:
+    """Huynh and Feldt's (1976) factor for the degrees of freedom, from 1/2 to 1.
+
+    Subjects that differ in phase alone scatter along one line, which a pooled variance overlooks.
+    """
+    if a.subjects is None or b.subjects is None:
+        return 1.0
+    pulls = _subject_by_subject(a.subjects, b.subjects, a.subjects.pulls, b.subjects.pulls)
+    pulls = pulls[usable, :, 1:]
+    shape = np.linalg.solve((a.inverse + b.inverse)[usable, 1:, 1:], pulls.swapaxes(1, 2) @ pulls)
+    seen = rows.divide(np.einsum("rii->r", shape) ** 2, np.einsum("rij,rji->r", shape, shape), 2.0)
+    dfs = a.subjects.df[usable], b.subjects.df[usable]
+    df = np.minimum(*dfs) if is_crossover(a, b) else dfs[0] + dfs[1]
+    return rows.divide((df + 1) * seen - 2, 2 * (df - seen), 1.0).clip(0.5, 1)
 
 
 def _independent(a: GroupFit, b: GroupFit, usable: Array, change: Array) -> tuple[Array, Array]:

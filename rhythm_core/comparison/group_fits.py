@@ -19,6 +19,7 @@ class SubjectPulls(NamedTuple):
     names: list[str]
     pulls: Array  # series × subjects × 3
     df: Array
+    own: Array  # each subject's cosine and sine
 
 
 class GroupFit(NamedTuple):
@@ -74,6 +75,7 @@ def _adjusted(values: Array, job: Job, status: Array, constant: Array) -> GroupF
         pulls *= np.sqrt(rows.divide(count, count - 1.0, 0.0))[:, None, None]
         return fit._replace(baseline=fit.baseline + rows.mean(some))._asdict() | {
             "pulls": pulls,
+            "own": subjects.own_rhythms(within),
             "subjects": count,
         }
 
@@ -85,7 +87,9 @@ def _adjusted(values: Array, job: Job, status: Array, constant: Array) -> GroupF
     tested, pulls = (status == "ok") & ~constant, None
     if job.terms.subject and job.samples is not None:
         names = sorted(set(joined_labels(job.samples[[job.terms.subject]])))
-        pulls = SubjectPulls(names, found["pulls"], np.maximum(found["subjects"] - 1, 1))
+        pulls = SubjectPulls(
+            names, found["pulls"], np.maximum(found["subjects"] - 1, 1), found["own"]
+        )
         if tested.any() and shrinkage.can_share(values[tested]):
             rss, df = shrinkage.shrunk(rss, np.where(tested, df, 0), rows.mean(values))
     coef, df = np.c_[found["baseline"], found["coef"]], np.maximum(df, 1)

@@ -30,6 +30,15 @@ FDR = Option(
     minimum=0,
     maximum=1,
 )
+SUBJECTS = Option(
+    "subjects",
+    "With subjects, test",
+    "Population: the subjects' scatter is pooled over directions and shrunk across series. "
+    "Hotelling: the classical test, which needs many subjects to find as much.",
+    "choice",
+    "population",
+    ("population", "hotelling"),
+)
 VERDICTS = ("gained", "lost", "changed", "same", "rhythmic in neither")
 MEANINGS = {
     "id": "The series' name, as in your file.",
@@ -67,6 +76,7 @@ class Comparison:
     fdr: float
     subject: str | None = None
     covariates: tuple[str, ...] = ()
+    subjects: str = "population"
 
     @cached_property
     def series_of(self) -> Array:
@@ -83,6 +93,7 @@ def compare(
     fdr: float = 0.05,
     subject: str | None = None,
     covariates: Sequence[str] = (),
+    subjects: str = "population",
 ) -> Comparison:
     """Test each series for a change of rhythm between sample groups.
 
@@ -104,6 +115,8 @@ def compare(
     subject, covariates
         As for `analyze`. With subjects, the change is held against how much their rhythms differ;
         a subject that is in both groups is compared with itself.
+    subjects : {'population', 'hotelling'}
+        The test with subjects: the shrunk population test, or Hotelling's classical one.
 
     Returns
     -------
@@ -124,6 +137,7 @@ def compare(
     require_dataset(data)
     hours, fdr = parse_period(period), FDR.parse(fdr)
     SEED.parse(seed)
+    subjects = SUBJECTS.parse(subjects)
     if not isinstance(hours, float):
         raise InputError("Groups are compared at one period. Give a number of hours, such as 24.")
     columns = group_columns(data)
@@ -135,7 +149,7 @@ def compare(
         names = dict.fromkeys(name for pair in pairs for name in pair)
         fits = {name: fit_group(data, columns[name], name, hours, terms) for name in names}
         for x, y in pairs:
-            found = _pair(fits[x], fits[y], hours, fdr)
+            found = _pair(fits[x], fits[y], hours, fdr, subjects)
             if terms.covariates and not terms.subject:
                 levels, uncertainty = contrasts.baselines_beside_covariates(
                     data, [columns[x], columns[y]], hours, terms
@@ -145,7 +159,9 @@ def compare(
                 found |= contrasts.interval("baseline", second - first, uncertainty)
             tables.append(pd.DataFrame({"id": data.ids, "group_a": x, "group_b": y, **found}))
     order = [name for name in MEANINGS if name != "status"] + ["status"]
-    return Comparison(pd.concat(tables, ignore_index=True)[order], data, hours, fdr, *terms)
+    return Comparison(
+        pd.concat(tables, ignore_index=True)[order], data, hours, fdr, *terms, subjects
+    )
 
 
 def differences(comparison: Comparison, position: int) -> pd.DataFrame:
@@ -178,11 +194,16 @@ def _slopes(fit: GroupFit, period: float) -> dict[str, Array]:
     }
 
 
-def _pair(a: GroupFit, b: GroupFit, period: float, fdr: float) -> dict[str, Array]:
+def _pair(a: GroupFit, b: GroupFit, period: float, fdr: float, subjects: str) -> dict[str, Array]:
     status = np.where(a.status == "ok", b.status, a.status)
     status[(status == "ok") & np.isnan(a.p) & np.isnan(b.p)] = "skipped: constant in both groups"
     usable = status == "ok"
-    p = contrasts.change_p(a, b, usable)
+    if subjects == "hotelling" and a.subjects:
+        p = contrasts.hotelling_p(a, b, usable)
+        status[usable & np.isnan(p)] = "skipped: too few subjects for Hotelling's test"
+        usable = status == "ok"
+    else:
+        p = contrasts.change_p(a, b, usable)
     out = {"p": p, "q": benjamini_hochberg(p), "status": status}
     for label, fit in (("a", a), ("b", b)):
         baseline, cosine, sine = fit.coef.T

@@ -90,7 +90,7 @@ def fill_low(data: Dataset, below: float | None) -> Dataset:
     """One value for all of a series' gaps, so that filling them cannot make a rhythm.
 
     It is the mean of the cut-off part of a normal curve, fitted to the values present by
-    regression on their order statistics (Helsel & Cohn 1988, Water Resour Res 24:1997).
+    regression on their order statistics (Helsel & Cohn 1988).
     """
     values, samples = data.values.copy(), len(data.times)
     counts, lowest = rows.count(values), np.fmin.reduce(values, axis=1)
@@ -122,7 +122,7 @@ def subtract_reference(data: Dataset, genes: list[str] | None) -> Dataset:
 
 
 def pool_series(data: Dataset, column: str) -> Dataset:
-    """One series from all, with a column of the sample table for the series each value came from."""
+    """One series from all, with a sample column that says which each value came from."""
     if column in data.samples or not column:
         raise InputError(f"The sample table has a column '{column}' already. Name another.")
     series, sample = np.nonzero(~np.isnan(data.values))

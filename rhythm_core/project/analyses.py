@@ -38,10 +38,18 @@ def _comparison_call(project: "Project", asked: Mapping[str, Any]) -> Call | Non
 
 def _comparison_procedure(found: rhythms.Comparison) -> str:
     terms = Terms(found.subject, found.covariates)
+    if found.subject and found.subjects == "hotelling":
+        test = "Hotelling's test of the subjects' cosine and sine coefficients"
+    elif found.subject:
+        test = (
+            "an F test of the mean cosine and sine coefficients against their scatter between "
+            "subjects (paired for subjects in both groups, and shrunk across 20 or more series)"
+        )
+    else:
+        test = "a Wald test of the cosine and sine coefficients, with a variance for each group"
     allowed = f", allowing for {describe_terms(found.data, terms)}" if terms.columns else ""
     return (
-        f"Groups were compared by a Wald test of the cosine and sine coefficients at "
-        f"{found.period:g} h, with a separate variance for each group{allowed}, and "
+        f"Groups were compared at {found.period:g} h by {test}{allowed}, and "
         f"{found.table['p'].count():,} p-values were adjusted by Benjamini-Hochberg."
     )
 

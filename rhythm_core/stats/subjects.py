@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import Array, rows
+from . import Array, harmonic, rows
 
 # Columns are of order 1, so a direction with less information than this has none.
 _NO_INFORMATION = 1e-7
@@ -164,11 +164,16 @@ def population(fit: Within) -> Estimate:
     return Estimate(coef, inverse, gain, rank, rss, df, baseline, influence)
 
 
+def own_rhythms(fit: Within) -> Array:
+    """Each subject's own coefficients; NaN for a subject whose visits do not settle them all."""
+    inverse, ranks = _inverse(fit.information)
+    return np.where(ranks[..., None] == fit.scores.shape[-1], _times(inverse, fit.scores), np.nan)
+
+
 def hotelling(fit: Within) -> Estimate:
     """Hotelling's T² of the subjects that have every coefficient (Bingham et al. 1982)."""
-    inverse, ranks = _inverse(fit.information)
-    own, size = _times(inverse, fit.scores), fit.scores.shape[-1]
-    whole = np.broadcast_to(ranks == size, own.shape[:2])
+    own = own_rhythms(fit)
+    whole, own, size = ~np.isnan(own[..., 0]), rows.zero_filled(own), own.shape[-1]
     count = whole.sum(axis=1)
     coef = rows.divide((own * whole[..., None]).sum(axis=1), count[:, None], 0.0)
     influence = (own - coef[:, None]) * whole[..., None] / count.clip(1)[:, None, None]
@@ -180,3 +185,19 @@ def hotelling(fit: Within) -> Estimate:
     inverse = scatter * rows.divide(df, count - 1.0, 0.0)[:, None, None]
     baseline = _mean_level(fit, own, whole)
     return Estimate(coef, inverse, gain, rank, count.astype(float), df, baseline, influence)
+
+
+def hotelling_p(*samples: Array) -> Array:
+    """T² for a mean of 0 in one sample of pairs (rows × subjects × 2), or equal means in two."""
+    counts = [rows.count(pairs[..., 0]) for pairs in samples]
+    means = [rows.mean(pairs.swapaxes(1, 2)) for pairs in samples]
+    left = [
+        rows.zero_filled(pairs - mean[:, None]) for pairs, mean in zip(samples, means, strict=True)
+    ]
+    scatter = np.sum([part.swapaxes(1, 2) @ part for part in left], axis=0)
+    change = means[0] if len(samples) == 1 else means[1] - means[0]
+    df = np.sum(counts, axis=0) - len(samples) - 1
+    weight = 1 / np.sum([1 / count.clip(1) for count in counts], axis=0)
+    gain = weight * harmonic.pair_gain(rows.zero_filled(change), scatter)
+    p = harmonic.p_value(gain, np.ones(len(df)), np.array(2), df)
+    return np.where((df > 0) & ~np.isnan(change[:, 0]), p, np.nan)

@@ -161,6 +161,11 @@ def test_correcting_a_role_and_a_time(visitor, tmp_path):
     visitor.open("Times")
     edit(0, 0.5, 4, "16")
     visitor.sees("from 0 to 16 h")
+    visitor.click("Add a column")
+    visitor.type("Column name", "batch")
+    edit(0, 0.9, 1, "x")
+    visitor.select("Groups, by column", "batch")
+    visitor.sees("'x' has 1 time points")
 
 
 def test_a_pasted_qpcr_table_is_pooled_and_compared(visitor):
@@ -182,6 +187,32 @@ def test_counts_through_preparation(visitor, shared):
     for gene, peak in (("ENSMUSG00000055116", "23.7"), ("ENSMUSG00000059824", "11.8")):
         visitor.type("Search", gene)
         visitor.sees(re.compile(rf"in NC · Rhythmic[^\n]*acrophase {peak} h"))
+
+
+@pytest.mark.parametrize(
+    ("study", "search", "finding"),
+    [
+        ("lundell", "ARNTL", r"in R · Rhythmic[^\n]*acrophase 15\.7 h"),
+        ("moller", "FBXL16", "in SleepRestriction · Rhythmic"),
+    ],
+)
+def test_subjects_from_a_sample_sheet(visitor, shared, study, search, finding):
+    visitor.upload(next(shared.glob(f"{study}*matrix*")))
+    visitor.click("Next: sampling")
+    visitor.tap("A sample sheet")
+    visitor.upload(next(shared.glob(f"{study}*samples*")))
+    visitor.click("Skip to method")
+    visitor.click("Run analysis")
+    visitor.type("Search", search)
+    visitor.sees(re.compile(finding))
+    visitor.sees("whether they share a rhythm")
+    visitor.click("Compare groups")
+    if study == "lundell":
+        visitor.select("With subjects, test", "hotelling")
+        visitor.sees("No change is significant")
+    else:
+        changes = pd.read_csv(io.BytesIO(visitor.download("Whole comparison")))
+        assert (changes["amplitude_difference"] < 0).all()
 
 
 def test_compare_traces_and_plan(visitor):

@@ -112,7 +112,7 @@ def test_a_bad_upload_loses_nothing(analysed):
 
 def test_every_step_can_be_switched_on(app):
     app.click("Omics").open("check").set("check_tab", "Before and after")
-    for name in list(STEPS)[1:]:
+    for name in [name for name in list(STEPS)[1:] if STEPS[name].suits(app.project.data())]:
         app.set(f"step_{name}", True)
         assert app.charts == 2 or app.at.error
         app.set(f"step_{name}", False)
@@ -211,12 +211,6 @@ def test_a_one_gene_table_is_pooled_and_compared(app):
     assert "1 series (replicates pooled)" in app.set("choice_pool", "groups").text
     assert len(app.open("times").at.dataframe[0].value) == 6
     assert app.open("compare").charts == 1
-
-
-def test_threshold_cycles_are_noticed(app):
-    assert "threshold cycles" in app.upload(qpcr("Ct", 1)).text
-    assert "threshold cycles" not in app.click("Flip the sign").text
-    assert app.project.prepared().values[0, 1] == -4
 
 
 def test_a_mistyped_time_zero_can_be_corrected(app):

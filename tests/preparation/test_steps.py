@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import rhythm_core as rc
@@ -82,3 +83,35 @@ def test_envelope_evens_out_damping():
 def test_a_step_that_cannot_apply_says_why(step, options, cause):
     with pytest.raises(rc.InputError, match=cause):
         rc.prepare(rc.Dataset(noise(), TWO_DAYS), step, **options)
+
+
+@pytest.mark.parametrize("by", ["median_ratio", "sparse_ratio"])
+def test_ratios_find_the_depths_when_every_series_has_a_zero(by):
+    counts = np.outer(np.arange(1, 31), [1, 2, 4.0]) * (np.arange(30)[:, None] % 3 != np.arange(3))
+    values = rc.prepare(rc.Dataset(counts, [0, 1, 2]), "normalize", by=by).values
+    np.testing.assert_allclose(values, 2 * np.arange(1, 31)[:, None] * (counts > 0))
+
+
+def test_reference_genes_are_subtracted_and_one_missing_causes_no_jump():
+    cycles = [[25, 24, 26], [20, 21, 22], [30, 31, np.nan]]
+    done = rc.prepare(rc.Dataset(cycles, [0, 8, 16], ["x", "A", "B"]), "reference", genes="a,B")
+    assert done.ids == ["x"]
+    np.testing.assert_allclose(done.values[0], [0, 2, 1], atol=0.3)
+
+
+def test_filling_gives_the_mean_of_what_was_cut_off_and_spares_high_series():
+    values = np.random.default_rng(0).normal(size=(1000, 24))
+    cut = np.where(values < -0.5, np.nan, values)
+    data = rc.Dataset(np.vstack([cut, cut[:1] + 10]), np.arange(24))
+    filled = rc.prepare(data, "impute", below=1).values
+    gaps = np.isnan(cut)
+    assert filled[:-1][gaps].mean() == pytest.approx(values[gaps].mean(), abs=0.06)
+    np.testing.assert_array_equal(filled[-1], data.values[-1])
+
+
+def test_binning_can_keep_subjects_apart():
+    data = rc.Dataset(
+        [1, 3, 5, 7] + [11] * 4, [0, 1, 2, 3] * 2, samples=pd.DataFrame({"who": list("aaaabbbb")})
+    )
+    done = rc.prepare(data, "bin", width=2, by="who")
+    assert (done.values.tolist(), done.samples["who"].tolist()) == ([[2, 6, 11, 11]], list("aabb"))

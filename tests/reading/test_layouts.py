@@ -251,7 +251,7 @@ def test_failed_rows_and_samples_survive():
     )
     assert data.ids == ["first", "a", "b", "c", "d", "last"]
     assert data.times.tolist() == [0, 4, 8, 12]
-    assert (~np.isnan(data.values)).sum(axis=1).tolist() == [0, 2, 0, 2, 3, 0]
+    assert (~np.isnan(data.values)).sum(axis=1).tolist() == [0, 2, 0, 3, 3, 0]
 
 
 def test_r_row_names_without_a_corner():

@@ -106,7 +106,9 @@ def _subjects(
         ):
             numbered_anew = vocabulary.names(name, _ANIMALS) and _levels(data, column).max() < 10
             certain = not (numbered_anew and probe) or _has_effect(probe, period, terms, name, 0.05)
-            yield factor._replace(sign=f"Each '{name}' stands at several times", certain=certain)
+            yield factor._replace(
+                sign=f"Each '{name}' was sampled at several times", certain=certain
+            )
             return
 
 

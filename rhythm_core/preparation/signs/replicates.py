@@ -105,8 +105,9 @@ def at_time_points(probe: Probe | None, period: float, terms: Terms) -> Sharing 
     if evidence.p > _P:
         return None
     # Where most series are rhythmic, the misfit may be the shape of their waves.
-    flat = np.c_[indicators(probe.group_of), nuisance]
-    rhythms = probe.evidence(np.c_[flat, _misfit(smooth, points)], probe.rhythm(period), np.inf)
+    cosines = probe.rhythm(period)
+    rest = np.c_[indicators(probe.group_of), nuisance, _misfit(cosines, points)]
+    rhythms = probe.evidence(rest, cosines, np.inf)
     return Sharing(
         "Replicates share their noise: time points scatter more than the replicates allow",
         {},
