@@ -20,6 +20,11 @@ ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "tests" / "fixtures"
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Archives hold the time they were made, and parallel workers must agree on the tests' ids."""
+    return argname if isinstance(val, bytes) else None
+
+
 def require(present, reason):
     """In CI everything must be there, so a would-be skip is a failure."""
     if not present:

@@ -7,6 +7,7 @@ import pytest
 import rhythm_core as rc
 from rhythm_core.export import project_file, tables
 from rhythm_core.export.replay import replay
+from rhythm_core.project import decisions
 from tests.conftest import FIXTURES
 from tests.made_up import members
 
@@ -60,6 +61,19 @@ def test_a_version_1_project_of_traces_opens_and_replays():
     assert (again.data.times.min(), again.results["sr"].data.times.min()) == (0, 12)
     assert again.results["sr"].release == "0.1.0"
     assert again.results["sr"].table.equals(rc.open_project(path).results["sr"].table)
+
+
+def test_a_version_2_project_opens():
+    opened = project_file.load((FIXTURES / "simulated_v2.rhythmlab").read_bytes())
+    assert list(opened.prepared().samples)[3:] == ["genotype", "diet", "mouse", "run", "RIN"]
+    assert [(r.method, r.subject, r.covariates) for r in opened.current().values()] == [
+        ("cosinor", "mouse", ("run",)),
+        ("ejtk", "mouse", ()),
+    ]
+    assert "batches ('run')" in decisions.in_force(opened)["covariates"]
+    assert [made.keyword for made in decisions.adjustments(opened)] == ["decoys"]
+    assert (opened.outcome("comparison").subject, opened.settings.without) == ("mouse", ["log"])
+    assert dict(replay(opened)) == {"cosinor": [], "ejtk": []}
 
 
 def test_damaged_and_newer_projects_say_so(project):
