@@ -24,10 +24,11 @@ def _to_data() -> None:
     st.switch_page(flow.page("data"))
 
 
-def _navigation() -> Any:
+def _navigation(icons: bool = True) -> Any:
     # The first page lives at /, and /data should lead there too.
     alias = st.Page(_to_data, title="Data", url_path="data", visibility="hidden")
-    return st.navigation([*map(flow.page, flow.PAGES), alias], position="top")
+    pages = [flow.page(name, icons) for name in flow.PAGES]
+    return st.navigation([*pages, alias], position="top")
 
 
 def guard() -> None:
@@ -37,7 +38,7 @@ def guard() -> None:
     the navigation ends that for good, and the rerun then goes through `main`.
     """
     if not st.session_state.get("set up"):
-        _navigation()
+        _navigation(icons=False)  # a page's icon would become the tab's, from the internet
         st.rerun()
 
 

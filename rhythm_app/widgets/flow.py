@@ -27,14 +27,14 @@ PAGES = {
 }
 
 
-def page(name: str) -> Any:
+def page(name: str, with_icon: bool = True) -> Any:
     title, icon = PAGES[name]
     script = APP_FOLDER / "pages" / f"{name}.py"
     first = name == "data"
     return st.Page(
         script,
         title=title,
-        icon=f":material/{icon}:",
+        icon=f":material/{icon}:" if with_icon else None,
         default=first,
         url_path="start" if first else name,
     )

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from ..dataset import (
@@ -133,7 +134,7 @@ def pool_series(data: Dataset, column: str) -> Dataset:
     samples["name"] = whose["id"] + " " + samples["name"]
     samples["group"] = (whose["group"] + " " + samples["group"]).str.strip()
     samples[column] = whose["id"]
-    samples = samples.join(whose.iloc[:, 2:], rsuffix=" (input)")
+    samples = pd.concat([samples, whose.iloc[:, 2:]], axis=1)
     name = origin_of(data).quantity or "pooled"
     pooled = Dataset(data.values[series, sample], samples["time"], [name], samples=samples)
     return replace(pooled, origin=origin_of(data))

@@ -184,7 +184,8 @@ def test_counts_through_preparation(visitor, shared):
     visitor.click("Filter, normalise and log")
     visitor.click("Next: choose")
     visitor.click("Run analysis")
-    for gene, peak in (("ENSMUSG00000055116", "23.7"), ("ENSMUSG00000059824", "11.8")):
+    # On CPM they peak at 23.7 and 11.8 h. The median of ratios moves both by under half an hour.
+    for gene, peak in (("ENSMUSG00000055116", r"23\.[4-9]"), ("ENSMUSG00000059824", r"12\.[0-2]")):
         visitor.type("Search", gene)
         visitor.sees(re.compile(rf"in NC · Rhythmic[^\n]*acrophase {peak} h"))
 
