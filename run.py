@@ -41,6 +41,14 @@ def install(for_tests: bool) -> None:
     stamp.write_text(wanted)
 
 
+def run_tests(arguments: "list[str]") -> int:
+    """One worker more than the cores, since browser tests mostly wait; and no idle BLAS threads."""
+    workers = min((os.cpu_count() or 1) + 1, 5)
+    command = [str(PYTHON), "-m", "pytest", f"--numprocesses={workers}", "--dist=loadgroup"]
+    environment = {"OPENBLAS_NUM_THREADS": "1"} | dict(os.environ)
+    return subprocess.call([*command, *arguments], cwd=ROOT, env=environment)
+
+
 def main(arguments: "list[str]") -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("RhythmLab needs Python 3.11 or newer, from https://www.python.org/downloads/")
@@ -48,9 +56,7 @@ def main(arguments: "list[str]") -> int:
     install(testing)
     try:
         if testing:
-            parallel = ["--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"]
-            command = [str(PYTHON), "-m", "pytest", *parallel, *arguments[1:]]
-            return subprocess.call(command, cwd=ROOT)
+            return run_tests(arguments[1:])
         return subprocess.call([str(PYTHON), "-m", "rhythm_app.launch", *arguments])
     except KeyboardInterrupt:
         return 130

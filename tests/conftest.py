@@ -33,8 +33,11 @@ def require(present, reason):
 
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
+    """Parallel workers share it, so that each null distribution is simulated once."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("RHYTHMLAB_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("RHYTHMLAB_CACHE", str(folder))
         yield
 
 

@@ -52,15 +52,20 @@ class Server:
 
 def launch(playwright):
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-    webgl = ["--enable-unsafe-swiftshader"]
+    webgl = ["--enable-unsafe-swiftshader", "--disable-gpu-compositing"]
     return playwright.chromium.launch(executable_path=CHROMIUM, args=quiet + webgl)
+
+
+def new_context(browser):
+    return browser.new_context(viewport={"width": 1280, "height": 720}, reduced_motion="reduce")
 
 
 class Visitor:
     """One person's browser, at a laptop's size."""
 
-    def __init__(self, browser, server, path="", **context):
-        self.context = browser.new_context(viewport={"width": 1280, "height": 720}, **context)
+    def __init__(self, browser, server, path="", context=None):
+        """A `context` that was used before has the page's scripts cached."""
+        self.context = context or new_context(browser)
         self.page, self.server, self.clicks = self.context.new_page(), server, 0
         self.page.set_default_timeout(120_000)
         self.requests = []

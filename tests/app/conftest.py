@@ -3,7 +3,7 @@ from playwright.sync_api import sync_playwright
 
 from tests.conftest import require
 
-from .browser import CHROMIUM, Server, Visitor, launch
+from .browser import CHROMIUM, Server, Visitor, launch, new_context
 from .driver import App
 
 
@@ -27,12 +27,19 @@ def server(browser, tmp_path_factory):
     assert "Traceback" not in started.log.read_text()
 
 
+@pytest.fixture(scope="session")
+def context(browser):
+    return new_context(browser)
+
+
 @pytest.fixture
-def visitor(browser, server):
-    person = Visitor(browser, server)
+def visitor(browser, server, context):
+    context.clear_cookies()
+    person = Visitor(browser, server, context=context)
     yield person
-    assert person.errors == []
+    errors = person.errors
+    person.page.close()
+    assert errors == []
     assert [
         url for url in person.requests if not url.startswith((server.url, "blob:", "data:"))
     ] == []
-    person.context.close()

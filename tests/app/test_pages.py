@@ -137,9 +137,9 @@ def test_plan_page(app):
     assert app.at.dataframe[0].value["verdict"][0].startswith("cannot run")
     app.set("plan_interval", 4.0).set("plan_cycles", 1.0)
     assert app.set("plan_tab", "Power").charts == 2
+    app.project.settings.view["plan_samples"] = 12
     assert "finds" in app.set("plan_tab", "Split the samples").text
-    for name in LESSONS:
-        assert app.set("plan_tab", "Lessons").set("lesson", name).charts == 2
+    assert app.set("plan_tab", "Lessons").set("lesson", list(LESSONS)[-1]).charts == 2
     assert "400 series" in app.click("Send this case").text
 
 

@@ -6,11 +6,12 @@ from xml.etree import ElementTree
 import numpy as np
 import openpyxl
 import pandas as pd
+import pytest
 from PIL import Image
 
 import rhythm_core as rc
 from rhythm_core.analysis import selection
-from rhythm_core.export import figures, provenance, tables
+from rhythm_core.export import figures, project_file, provenance, tables
 from rhythm_core.export.report import report
 from rhythm_core.plots import overview
 from rhythm_core.plots.screen import to_plotly
@@ -18,6 +19,8 @@ from rhythm_core.project.project import Project
 from rhythm_core.reading.formats.source import Source
 from tests.conftest import cosines
 from tests.made_up import ODD_IDS, members
+
+pytestmark = pytest.mark.xdist_group("exports")
 
 
 def test_csv_keeps_numbers_exactly_and_defuses_formulas(project):
@@ -59,6 +62,8 @@ def test_report_is_self_contained_and_escaped(project):
 
 
 def test_figures_come_as_svg_png_and_csv(project):
+    project = project_file.load(project_file.save(project))
+    del project.settings.methods["robust"]  # it has no figure that eJTK lacks
     files = members(figures.figures_zip(project))
     stems = {name.rsplit(".", 1)[0] for name in files}
     assert len(files) == 3 * len(stems)
