@@ -37,50 +37,50 @@ def analyze(
 ) -> Result:
     """Test every series for a rhythm, or estimate its period.
 
-        Parameters
-        ----------
-        data : Dataset
-            Each sample group is analysed on its own.
-        method : str
-            One of:
+    Parameters
+    ----------
+    data : Dataset
+        Each sample group is analysed on its own.
+    method : str
+        One of:
 
-    {methods}
-        period : float, (float, float) or None
-            That period in hours, a range (p is corrected for the search), or any period that the
-            sampling resolves. Period estimators search 15/24 to 35/24 of a single number.
-        seed : int
-            Fixes every random draw.
-        subject : str, optional
+        {methods}
+    period : float, (float, float) or None
+        That period in hours, a range (p is corrected for the search), or any period that the
+        sampling resolves. Period estimators search 15/24 to 35/24 of a single number.
+    seed : int
+        Fixes every random draw.
+    subject : str, optional
         The column of `data.samples` that says who was sampled again and again. For cosinor,
         combined, rain, ejtk and jtk.
     covariates : list of str, optional
         Columns to allow for, such as a batch; 'time' is a linear drift. For cosinor and combined.
     progress : callable, optional
-            Called with the share done, from 0 to 1. An exception raised in it cancels the run.
-        **options
-            The method's own options, which `rhythmlab methods` lists.
+        Called with the share done, from 0 to 1. An exception raised in it cancels the run.
+    **options
+        The method's own options, which `rhythmlab methods` lists.
 
-        Returns
-        -------
-        Result
-            Its `table` has a row per series and sample group; docs/results.md explains the columns.
+    Returns
+    -------
+    Result
+        Its `table` has a row per series and sample group; docs/results.md explains the columns.
 
-        Raises
-        ------
-        InputError
-            For an unknown method or option, or a design that the method cannot handle. A series
-            that cannot be analysed raises nothing: its row says why in `status`.
+    Raises
+    ------
+    InputError
+        For an unknown method or option, or a design that the method cannot handle. A series
+        that cannot be analysed raises nothing: its row says why in `status`.
 
-        References
-        ----------
+    References
+    ----------
     {references}
 
-        Examples
-        --------
-        >>> import rhythm_core as rc
-        >>> table = rc.analyze(rc.read(rc.example("omics")), "cosinor", period=24).table
-        >>> int((table["q"] <= 0.05).sum()) > 400
-        True
+    Examples
+    --------
+    >>> import rhythm_core as rc
+    >>> table = rc.analyze(rc.read(rc.example("omics")), "cosinor", period=24).table
+    >>> int((table["q"] <= 0.05).sum()) > 400
+    True
     """
     require_dataset(data)
     arguments.callback(progress, "progress")
@@ -111,8 +111,8 @@ def _documented(template: str | None) -> str:
 
     cited = dict.fromkeys(paper for method in METHODS.values() for paper in method.citations)
     return (template or "").format(
-        methods="\n".join(wrapped(f"{name}: {m.use}", 8) for name, m in METHODS.items()),
-        references="\n".join(wrapped(str(paper), 4) for paper in cited),
+        methods="\n".join(wrapped(f"{name}: {m.use}", 8) for name, m in METHODS.items()).lstrip(),
+        references="\n".join(wrapped(str(paper), 4) for paper in cited).lstrip(),
     )
 
 

@@ -93,15 +93,15 @@ class Reading:
                 "it as a number of hours."
             )
         if sample_sheet is not None:
-            found = apply_sheet(found, open_grids(sample_sheet, Choices())[0], choices)
+            found = apply_sheet(found, _side_grid(sample_sheet, choices), choices)
         found = declared.labelled(found, choices)
         if wanted := self.layout.groups_elsewhere:
             found = declared.grouped(found, wanted, self.layout.names)
         return found
 
 
-def open_grids(source: Source, choices: Choices) -> list[Grid]:
-    """The file's one grid, or the worksheets that are chosen (by default, all with numbers)."""
+def open_grids(source: Source, choices: Choices, numbers: int = 3) -> list[Grid]:
+    """The file's one grid, or the chosen worksheets: by default, all with that many numbers."""
     content = unpack(source.content)
     if not content.strip():
         raise InputError("The file is empty.")
@@ -114,9 +114,24 @@ def open_grids(source: Source, choices: Choices) -> list[Grid]:
         ]
         return [book.grid(_sheet_name(name, book.names), choices) for name in wanted]
     grids = [book.grid(name, choices) for name in book.names]
-    if not (grids := [grid for grid in grids if (grid.kinds == NUMBER).sum() >= 3]):
+    grids = [g for g in grids if g.kinds.any() and (g.kinds == NUMBER).sum() >= numbers]
+    if not grids:
         raise InputError("No worksheet holds a table of numbers.")
     return grids
+
+
+def _side_grid(source: Source, choices: Choices) -> Grid:
+    """A table beside the data. Of the choices, it needs only the answer to its own question."""
+    try:
+        grids = open_grids(source, Choices(), numbers=0)
+    except Question as question:
+        answer = getattr(choices, question.option, None)
+        if answer is None:
+            raise Question(
+                f"{source.name}: {question.text}", question.option, question.choices
+            ) from None
+        grids = open_grids(source, Choices(**{question.option: answer}), numbers=0)
+    return next((grid for grid in grids if (grid.kinds.any(axis=0)).sum() > 1), grids[0])
 
 
 def _sheet_name(wanted: str, names: list[str]) -> str:

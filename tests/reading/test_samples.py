@@ -95,3 +95,17 @@ def test_the_weger_sheet_keeps_its_columns_as_far_as_the_saved_project(shared):
         opened = project_file.load(project_file.save(project))
         assert list(opened.data().samples)[3:] == ["line", "genotype", "run"]
         pd.testing.assert_frame_equal(opened.prepared().samples, prepared)
+
+
+def test_labels_typed_in_other_ways_are_one_subject_or_batch():
+    sheet = SHEET.replace(",chow,001,1,", ",Chow,001,1.0,", 1)
+    assert sheet != SHEET
+    samples = rc.read(MATRIX, samples=sheet).samples
+    assert (samples["run"].nunique(), samples["diet"].nunique()) == (2, 2)
+
+
+def test_a_sheet_in_a_regional_code_page_asks_and_takes_the_answer():
+    sheet = SHEET.replace("chow", "普通の餌").encode("cp932")
+    with pytest.raises(rc.InputError, match="regional code page"):
+        rc.read(MATRIX, samples=sheet)
+    assert "普通の餌" in set(rc.read(MATRIX, samples=sheet, encoding="cp932").samples["diet"])

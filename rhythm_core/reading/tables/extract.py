@@ -1,5 +1,6 @@
 """Read the columns of a grid that have one role: values, labels, times or descriptions."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
@@ -109,7 +110,15 @@ def sample_factors(grid: Grid, rows: Array, titles: Mapping[int, str]) -> pd.Dat
     for name, column in zip(list(table), titles, strict=True):
         if set(vocabulary.words(name) or [""]) <= vocabulary.FACTOR | {"number", "no"}:
             table[name] = pd.Series(grid.texts(rows, column), dtype=object)
+        if table[name].dtype == object and not vocabulary.names(name, vocabulary.NAME - {"id"}):
+            table[name] = pd.Series(_one_spelling(table[name].tolist()), dtype=object)
     return table
+
+
+def _one_spelling(texts: list[str]) -> list[str]:
+    """'P1' and 'p1' are one subject, and '2' and '2.0' one batch."""
+    whole = {text: re.sub(r"^(\d+)[.,]0+$", r"\1", text) for text in set(texts)}
+    return labels.same_spelling([whole[text] if whole[text] in whole else text for text in texts])
 
 
 def row_factors(grid: Grid, layout: Layout) -> pd.DataFrame:
