@@ -6,7 +6,17 @@ import streamlit as st
 
 from rhythm_app import shell
 from rhythm_app.state import session
-from rhythm_app.widgets import browsing, charts, controls, decided, details, flow, tables, text
+from rhythm_app.widgets import (
+    browsing,
+    charts,
+    controls,
+    decided,
+    details,
+    flow,
+    naming,
+    tables,
+    text,
+)
 from rhythm_core.analysis import METHODS, analysed, group_columns, rows_of_group, selection
 from rhythm_core.comparison import agreement
 from rhythm_core.plots import overview
@@ -95,9 +105,7 @@ if tab == "Series":
     with left:
         listed = browsing.filtered(result, rows, fdr)
         if not len(listed):
-            st.info(
-                text.plain(f"No series matches. The names in this file look like '{data.ids[0]}'.")
-            )
+            naming.nothing_found(data)
             st.stop()
         browsing.ranking(result, listed, tests)
     with right:

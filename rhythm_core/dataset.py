@@ -157,9 +157,17 @@ class Dataset:
     def _digest(self) -> str:
         digest = hashlib.sha256(self.values.data)
         samples = self._samples.to_dict("list")
-        labels = [self.ids, self.series_groups, samples, self._steps, self._annotation_names]
+        labels = [self.ids, self.series_groups, samples, self._steps]
         digest.update(json.dumps(labels, default=str).encode())
         return digest.hexdigest()
+
+    @cached_property
+    def _labels(self) -> list[str]:
+        if self._origin.label not in self._annotation_names:
+            return self.ids
+        place = len(SERIES_COLUMNS) + self._annotation_names.index(self._origin.label)
+        texts = _plain_column(self._series.iloc[:, place])
+        return FrozenList(str(text) or own for text, own in zip(texts, self.ids, strict=True))
 
 
 def _matrix(values: ArrayLike) -> Array:
@@ -290,6 +298,11 @@ def take_samples(data: Dataset, columns: Array) -> Dataset:
 
 def origin_of(data: Dataset) -> Origin:
     return data._origin
+
+
+def series_labels(data: Dataset) -> list[str]:
+    """What each series is called on screen: its chosen annotation, or else its id."""
+    return data._labels
 
 
 def annotation_count(data: Dataset) -> int:

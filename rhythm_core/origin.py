@@ -17,6 +17,8 @@ class Origin(NamedTuple):
     individuals: str = ""  # the word for them, when each series is one person or animal
     zeros_are_values: bool = False  # the user said so
     adjustments: tuple[Adjustment, ...] = ()
+    label: str = ""  # the annotation that series are shown by; the id if there is no such column
+    joined: int = 0  # how many series a table of series had
 
     @classmethod
     def from_json(cls, saved: dict[str, Any]) -> "Origin":

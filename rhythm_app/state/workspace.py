@@ -94,7 +94,7 @@ class Workspace:
             self._mark_saved()
 
     def _mark_saved(self) -> None:
-        self._saved_files = self.project.source, self.project.sample_sheet
+        self._saved_files = self.project.files
         self._saved_results = set(self.project.current().values())
         self._saved_settings = self._settings()
 
@@ -104,7 +104,7 @@ class Workspace:
     def autosave(self) -> None:
         with self._lock:
             project, settings = self.project, self._settings()
-            files, results = (project.source, project.sample_sheet), set(project.current().values())
+            files, results = project.files, set(project.current().values())
             try:
                 # Results that went out of date stay on disk, in case the change is taken back.
                 if files != self._saved_files or not results <= self._saved_results:

@@ -7,14 +7,15 @@ import pandas as pd
 import streamlit as st
 
 from rhythm_core import Result
-from rhythm_core.analysis import Array, column_meanings, lookup, selection
+from rhythm_core.analysis import Array, column_meanings, lookup, selection, with_labels
 from rhythm_core.export import annotated, figures, to_csv
+from rhythm_core.preparation import origin_of
 from rhythm_core.reading import listing
 
 from ..state import session
-from . import controls, tables, text
+from . import controls, naming, tables, text
 
-_FIRST = ["id", "q", "p", "acrophase", "amplitude", "period", "phase", "asymmetry"]
+_FIRST = ["q", "p", "acrophase", "amplitude", "period", "phase", "asymmetry"]
 _FILTERS = (
     "search",
     "gene_list",
@@ -91,15 +92,16 @@ def filtered(result: Result, rows: Array, fdr: float) -> Array:
                     ("Peak to (h)", "peak_to", "The latest acrophase."),
                 )
             )
+        naming.popover()
         if any(view.get(name) not in (None, "", False) for name in _FILTERS):
             st.button("Show all", on_click=_clear, help="Clears the search and every filter.")
     if picked := view.get("picked"):
         rows = rows[np.isin(result.series_of[rows], picked)]
         st.caption("Showing the series you clicked in the overview.")
-    if names and (absent := tables.name_index().named(selection.split_names(names))[1]):
+    if names and (absent := tables.name_index(result.data).named(selection.split_names(names))[1]):
         st.caption(text.plain(f"Not in the data: {listing(absent, 10)}."))
     chosen = selection.Filter(search, names, fdr if only else None, least, start, stop)
-    return chosen.apply(result, rows, tables.name_index())
+    return chosen.apply(result, rows, tables.name_index(result.data))
 
 
 def with_test(result: Result, tests: list[Result]) -> pd.DataFrame:
@@ -114,22 +116,24 @@ def beside(tests: list[Result]) -> Result:
 
 
 def _listed(result: Result, rows: Array, tests: list[Result]) -> pd.DataFrame:
-    table = with_test(result, tests).iloc[rows[: tables.MOST_ROWS]].reset_index(drop=True)
+    rows = rows[: tables.MOST_ROWS]
+    table = with_labels(result, rows, list(result.table))
+    table["q"] = with_test(result, tests)["q"].to_numpy()[rows]
     several_groups = table["group"].nunique() > 1
     table = table.drop(columns=["method"] if several_groups else ["method", "group"])
     table = table.dropna(axis=1, how="all")
     first = (
-        _FIRST
-        if lookup(result.method).is_test
-        else ["id", "period", "q", "period_low", "period_high"]
+        _FIRST if lookup(result.method).is_test else ["period", "q", "period_low", "period_high"]
     )
-    table = table[[name for name in dict.fromkeys([*first, *table]) if name in table]]
+    order = dict.fromkeys([table.columns[0], *first, *table])
+    table = table[[name for name in order if name in table]]
     # Single precision halves what the browser is sent; p-values can be too small for it.
     small = [n for n in table.select_dtypes("float") if n not in ("p", "q", "p_classic")]
     table = table.astype(dict.fromkeys(small, "float32"))
     notes = result.data.annotations.select_dtypes(exclude="number")
-    notes = notes.loc[:, [name for name in notes if name not in column_meanings()][:3]]
-    notes = notes.iloc[result.series_of[rows[: len(table)]]].reset_index(drop=True)
+    taken = {*column_meanings(), *table, origin_of(result.data).label}
+    notes = notes.loc[:, [name for name in notes if name not in taken][:3]]
+    notes = notes.iloc[result.series_of[rows]].reset_index(drop=True)
     return (
         table.join(notes.apply(lambda column: column.str.slice(0, 24))) if notes.shape[1] else table
     )

@@ -106,7 +106,7 @@ def show(data: Dataset) -> None:
             icon=":material/search:",
             label_visibility="collapsed",
         )
-        rows = selection.Filter(search).apply(comparison, rows, tables.name_index())
+        rows = selection.Filter(search).apply(comparison, rows, tables.name_index(comparison.data))
         if not len(rows):
             st.info("No series matches.")
             return

@@ -7,6 +7,7 @@ import streamlit as st
 
 from rhythm_core.analysis import METHODS, Option, as_text
 from rhythm_core.comparison import likely_partner, likely_reference
+from rhythm_core.reading import Source
 
 from ..state import session
 
@@ -124,6 +125,17 @@ def option(declared: Option, home: Callable[[], dict[str, Any]], prefix: str) ->
     }
     widget, extra = widgets[declared.kind]
     stored(widget, declared.label, home, declared.name, declared.default, key, **settings, **extra)
+
+
+def file_input(label: str, name: str, take: Callable[[Source], None], help: str) -> None:
+    key = session.fresh_key(name)
+
+    def taken() -> None:
+        if file := st.session_state[key]:
+            session.renew(name)  # a new widget lets go of Streamlit's own copy of the file
+            take(Source(file.name, file.getvalue()))
+
+    st.file_uploader(label, key=key, on_change=taken, help=help)
 
 
 def method_box(label: str, name: str, methods: list[str], help: str) -> str:

@@ -9,7 +9,7 @@ from rhythm_core.reading import Question, Source
 from rhythm_core.simulation import EXAMPLES, example_source
 
 from ..state import session
-from . import text
+from . import controls, text
 
 
 def open_source(source: Source) -> None:
@@ -28,13 +28,6 @@ def open_source(source: Source) -> None:
     session.workspace().replace(project)
 
 
-def _take_upload(key: str) -> None:
-    if file := st.session_state[key]:
-        # A new widget lets go of Streamlit's own copy of the file.
-        session.renew("upload")
-        open_source(Source(file.name, file.getvalue()))
-
-
 def _take_paste() -> None:
     open_source(Source("pasted table.txt", st.session_state.pasted.encode(errors="replace")))
 
@@ -45,12 +38,10 @@ def refusal() -> None:
 
 
 def ways_in() -> None:
-    key = session.fresh_key("upload")
-    st.file_uploader(
+    controls.file_input(
         "Upload your table, or a saved project",
-        key=key,
-        on_change=_take_upload,
-        args=(key,),
+        "upload",
+        open_source,
         help="CSV, text, Excel or ods, zipped or not; series in rows, in columns or as a long "
         "table; GEO, LumiCycle, BioTek and DAM files.",
     )

@@ -143,7 +143,7 @@ def before_and_after(raw: Dataset, prepared: Dataset) -> None:
         placeholder="type a name",
         help="Any series' name, or a part of it.",
     )
-    index = tables.name_index()
+    index = tables.name_index(session.project().prepared())
     found = (
         np.r_[np.flatnonzero(index.named([wanted])[0]), np.flatnonzero(index.containing(wanted))]
         if wanted

@@ -55,10 +55,8 @@ def _unit() -> None:
     )
 
 
-def _take_sheet(key: str) -> None:
-    if file := st.session_state[key]:
-        session.project().sample_sheet = Source(file.name, file.getvalue())
-        session.renew("sheet")
+def _take_sheet(file: Source) -> None:
+    session.project().sample_sheet = file
 
 
 def declare(how: str) -> None:
@@ -103,12 +101,10 @@ def declare(how: str) -> None:
                 help=FIELDS["replicate_order"]["help"],
             )
     elif how == SHEET:
-        key = session.fresh_key("sheet")
-        st.file_uploader(
+        controls.file_input(
             "Sample sheet",
-            key=key,
-            on_change=_take_sheet,
-            args=(key,),
+            "sample_sheet",
+            _take_sheet,
             help="A row per sample: its name as in your data, its time, and any other columns, "
             "such as group, subject or batch.",
         )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from rhythm_core import Dataset
 from rhythm_core.analysis import Array, selection
 
 from ..state import session
@@ -27,7 +28,8 @@ def column_settings(table: pd.DataFrame, meanings: Mapping[str, str]) -> dict[st
                 width=max(84 if is_p else 72, 8 * len(name) + 12),
             )
         else:
-            settings[name] = st.column_config.Column(help=meaning, pinned=name == "id")
+            pinned = name == table.columns[0] and name in ("id", "name", "set")
+            settings[name] = st.column_config.Column(help=meaning, pinned=pinned)
     return settings
 
 
@@ -37,11 +39,8 @@ def show(table: pd.DataFrame, meanings: Mapping[str, str]) -> None:
     )
 
 
-def name_index() -> selection.NameIndex:
-    project = session.project()
-    return project.remember(
-        "names", project.prepared(), lambda: selection.NameIndex(project.prepared())
-    )
+def name_index(data: Dataset) -> selection.NameIndex:
+    return session.project().remember("names", data, lambda: selection.NameIndex(data))
 
 
 def selected(name: str, rows: Array) -> list[int]:

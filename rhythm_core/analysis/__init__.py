@@ -9,7 +9,7 @@ from ..methods.shared.needs import BIN
 from ..options import SEED, Option, as_text
 from ..stats import Array
 from . import advice, selection, sentences
-from .result import analysed, examine, rows_of_group, rows_of_series
+from .result import analysed, examine, rows_of_group, rows_of_series, with_labels
 
 __all__ = [
     "BIN",
@@ -31,4 +31,5 @@ __all__ = [
     "rows_of_series",
     "selection",
     "sentences",
+    "with_labels",
 ]

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .. import arguments
-from ..dataset import Dataset, group_columns, joined_labels
+from ..dataset import Dataset, group_columns, joined_labels, series_labels
 from ..design import Period
 from ..errors import InputError, listing
 from ..frozen import frozen_array
@@ -142,6 +142,20 @@ class Result:
         return screen.to_plotly(charts[view])
 
 
+def labels(found: SeriesTable, at: Any) -> Any:
+    """What the series of these rows, or of this one row, are called on screen."""
+    return np.array(series_labels(found.data), dtype=object)[found.series_of[at]]
+
+
+def with_labels(found: SeriesTable, at: Any, columns: list[str]) -> pd.DataFrame:
+    """Some rows and columns to show. A chosen label leads as `name`, and the id then comes last."""
+    table = found.table.iloc[at][columns].reset_index(drop=True)
+    if series_labels(found.data) is found.data.ids:
+        return table
+    table.insert(0, "name", labels(found, at))
+    return table[sorted(table, key=lambda name: name == "id")]
+
+
 def terms_of(result: Result) -> Terms:
     return Terms(result.subject, result.covariates)
 
@@ -172,6 +186,7 @@ def examine(result: Result, position: int) -> SeriesFit:
     if not 0 <= arguments.one_number(position, "row") < len(result.table):
         raise InputError(f"There is no row {position}; the table has {len(result.table):,}.")
     data, row = result.data, result.table.iloc[position].to_dict()
+    row["label"] = labels(result, position)
     method, columns = lookup(result.method), samples_of(result, position)
     times, values = data.times[columns], data.values[result.series_of[position], columns]
     if not analysed(result)[position] or ("phase" in method.columns and np.isnan(row["phase"])):

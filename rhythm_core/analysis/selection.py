@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..dataset import Dataset
+from ..identifiers import without_version
 from ..methods import lookup
 from ..stats import Array
 from .result import Result, SeriesTable, analysed
@@ -56,11 +57,6 @@ def checks(result: Result, rows: Array, fdr: float) -> list[str]:
         for status, count in statuses.items()
         if status.startswith("check") and count > 0.003 * len(rows)
     ]
-
-
-def without_version(ids: pd.Series) -> pd.Series:
-    """Ensembl ids without their version suffix, which enrichment tools often reject."""
-    return ids.str.replace(r"(?i)^(ENS[A-Z]+\d+)\.\d+$", r"\1", regex=True)
 
 
 class NameIndex:

@@ -9,7 +9,7 @@ from .result import Result
 
 
 def name(fit: SeriesFit) -> str:
-    series, group = fit.row["id"], fit.row["group"]
+    series, group = fit.row["label"], fit.row["group"]
     return series if group in ("", series) else f"{series} in {group}"
 
 

@@ -44,6 +44,9 @@ def data_flags(command: Command) -> Command:
         "--samples", metavar="FILE", help="A sample sheet with times and groups."
     )(command)
     command = click.option(
+        "--series", metavar="FILE", help="A table of gene names or annotations, or a plate map."
+    )(command)
+    command = click.option(
         "--prepare",
         multiple=True,
         metavar="STEP[:NAME=VALUE,…]",
@@ -153,7 +156,12 @@ def project_of(file: str, flags: dict[str, Any], **settings: Any) -> Project:
     source = load(sys.stdin.buffer if file == "-" else file)
     project = Project(source, Settings(choices, steps, without=without, **settings))
     project.sample_sheet = load(flags["samples"]) if flags["samples"] else None
+    project.series_table = load(flags["series"]) if flags["series"] else None
     return project
+
+
+def inputs(file: str, flags: dict[str, Any]) -> list[str | None]:
+    return [file, flags["samples"], flags["series"]]
 
 
 def flags_of(answer: Answer) -> str:

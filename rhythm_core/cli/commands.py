@@ -54,7 +54,7 @@ def _plan_lines(project: Project, planned: bool) -> list[str]:
 
 def _introduce(project: Project, planned: bool = False) -> None:
     say(f"Read {summary.sentence(project.reading(), project.data())}")
-    for line in _plan_lines(project, planned):
+    for line in filter(None, [summary.joined(project.data()), *_plan_lines(project, planned)]):
         say(line)
     for warning in [*summary.cautions(project.reading()), *project.doubts(), *project.warnings()]:
         say(f"Warning: {warning}")
@@ -108,7 +108,7 @@ def analyze(
     **flags: Any,
 ) -> None:
     """Test FILE for rhythms. Without --method, the recommended plan runs, preparation included."""
-    check_targets([file, flags["samples"]], out, report, saved)
+    check_targets(arguments.inputs(file, flags), out, report, saved)
     chosen = arguments.methods_of(methods)
     project = arguments.project_of(
         file, flags, period=arguments.period_of(period), seed=seed, fdr=fdr, methods=chosen
@@ -192,7 +192,7 @@ def compare(
 
     The data are prepared and modelled as the plan of `analyze` would.
     """
-    check_targets([file, flags["samples"]], out)
+    check_targets(arguments.inputs(file, flags), out)
     project = arguments.project_of(
         file, flags, period=arguments.period_of(period), seed=seed, fdr=fdr
     )
@@ -239,7 +239,7 @@ def compare_periods(
     **flags: Any,
 ) -> None:
     """Test groups of traces A and B (by default, all pairs) for different periods and phases."""
-    check_targets([file, flags["samples"]], out)
+    check_targets(arguments.inputs(file, flags), out)
     chosen = arguments.methods_of([method])
     asked = {"method": next(iter(chosen)), "a": a, "b": b, "test": test}
     project = arguments.project_of(

@@ -9,7 +9,6 @@ from ..dataset import Dataset, factors, origin_of, replace
 from ..errors import InputError
 from ..preparation.steps import prepare_all
 from ..project import Project
-from ..reading.choices import parse_choices
 
 
 def results_of_version_1(manifest: dict[str, Any]) -> dict[str, dict[str, Any]]:
@@ -23,12 +22,7 @@ def results_of_version_1(manifest: dict[str, Any]) -> dict[str, dict[str, Any]]:
 
 def with_factors_read(saved: Dataset, project: Project) -> Dataset:
     """Format 1 kept no columns of the sample table, but it kept the files that they are in."""
-
-    def read() -> Dataset:
-        choices = parse_choices(project.settings.choices)
-        return project.reading().dataset(choices, project.sample_sheet)
-
-    return _with_factors(saved, read)
+    return _with_factors(saved, project.read)
 
 
 def with_factors_prepared(saved: Dataset, project: Project) -> Dataset:

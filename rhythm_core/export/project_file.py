@@ -49,13 +49,12 @@ def save(project: Project, compress: bool = True) -> bytes:
 
 
 def _members(project: Project) -> Iterator[tuple[str, bytes]]:
-    files = {"source": project.source, "sample_sheet": project.sample_sheet}
-    results = project.current()
+    files, results = project.files, project.current()
     manifest = {
         "format": FORMAT,
         "version": VERSION,
         "software": versions(),
-        "files": {role: file.name for role, file in files.items() if file},
+        "files": {role: file.name for role, file in files.items()},
         "settings": asdict(project.settings),
         "results": {
             name: {"options": result.options, "release": result.release}
@@ -63,7 +62,7 @@ def _members(project: Project) -> Iterator[tuple[str, bytes]]:
         },
     }
     yield "project.json", json.dumps(manifest, indent=1).encode()
-    yield from ((f"input/{role}", file.content) for role, file in files.items() if file)
+    yield from ((f"input/{role}", file.content) for role, file in files.items())
     try:
         data = project.data()
     except InputError:
@@ -127,8 +126,7 @@ def _project(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Project:
         for role, name in manifest["files"].items()
     }
     version = manifest["version"]
-    project = Project(files.get("source"), parse_settings(manifest["settings"], version))
-    project.sample_sheet = files.get("sample_sheet")
+    project = Project.of_files(files, parse_settings(manifest["settings"], version))
     results = migration.results_of_version_1(manifest) if version == 1 else manifest["results"]
     if results or "data/values.npy" in archive.namelist():
         data = _dataset(archive, "data")

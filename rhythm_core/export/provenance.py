@@ -29,8 +29,9 @@ def versions() -> dict[str, str]:
 
 def _choices(project: Project) -> dict[str, object]:
     chosen = asdict(parse_choices(project.settings.choices))
-    sheet = {"samples": project.sample_sheet.name} if project.sample_sheet else {}
-    return sheet | {name: value for name, value in chosen.items() if value is not None}
+    beside = {"samples": project.sample_sheet, "series": project.series_table}
+    files: dict[str, object] = {keyword: file.name for keyword, file in beside.items() if file}
+    return files | {name: value for name, value in chosen.items() if value is not None}
 
 
 def settings_table(project: Project) -> pd.DataFrame:

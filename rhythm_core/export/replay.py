@@ -37,8 +37,7 @@ def replay(saved: Project) -> Iterator[tuple[str, list[str]]]:
     """Each method's name with its differences; none means that the results agree."""
     if not saved.results:
         raise InputError("This project holds no results to compare. Open it and run a method.")
-    fresh = Project(saved.source, saved.settings)
-    fresh.sample_sheet = saved.sample_sheet
+    fresh = Project.of_files(saved.files, saved.settings)
     for name, result in saved.results.items():
         try:
             yield name, differences(result.table, fresh.run(name).table)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..analysis import selection
-from ..analysis.result import Result
+from ..analysis.result import Result, with_labels
 from ..columns import STANDARD
 from ..methods import column_meanings, lookup
 from ..plots.chart import Chart
@@ -69,7 +69,7 @@ def report(project: Project) -> bytes:
                 "notes": selection.checks(result, np.arange(len(result.table)), fdr),
                 "counts": _filled(selection.counts(result, fdr)),
                 "figures": _images(figures.result_charts(result, fdr).values()),
-                "top": _filled(result.table.iloc[top][_top_columns(result)]),
+                "top": _filled(with_labels(result, top, _top_columns(result))),
                 "curves": _images(curves),
             }
         )
@@ -100,5 +100,5 @@ def report(project: Project) -> bytes:
         methods=provenance.methods_paragraph(project),
         citations=provenance.citations(project),
         settings=provenance.settings_table(project),
-        meanings={name: meanings[name] for name in shown if name not in ("id", "group")},
+        meanings={name: meanings[name] for name in shown if name not in ("name", "id", "group")},
     ).encode()

@@ -13,6 +13,7 @@ from ..analysis import selection
 from ..analysis.result import Result, SeriesTable, rows_of_group
 from ..dataset import group_columns
 from ..errors import InputError
+from ..identifiers import without_version
 from ..methods import column_meanings, lookup
 from ..project.analyses import KINDS
 from ..project.project import Project
@@ -118,7 +119,7 @@ def id_lists(results: Sequence[Result], fdr: float, bins: int = 6) -> bytes:
     files = []
     for result in (result for result in results if lookup(result.method).is_test):
         table = result.table
-        names = selection.without_version(table["id"])
+        names = without_version(table["id"])
         sector = np.floor(table["acrophase"] / table["period"] * bins).to_numpy()
         cycle = result.period if isinstance(result.period, float) else 24
         unit = "h" if isinstance(result.period, float) else "_circadian_h"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..analysis.result import Result, SeriesTable, samples_of
+from ..analysis.result import Result, SeriesTable, labels, samples_of
 from ..design import Design
 from ..methods import lookup
 from ..stats import Array, rows
@@ -41,9 +41,8 @@ def heatmap(
     )
     cells = np.array([rows.mean(scores[band].T) for band in bands])
     times = rows.group_means(design.points[None], slot, slots)[0]
-    names = [
-        data.ids[series[b[0]]] + (f" and {len(b) - 1} more" if len(b) > 1 else "") for b in bands
-    ]
+    own = labels(found, at)
+    names = [own[b[0]] + (f" and {len(b) - 1} more" if len(b) > 1 else "") for b in bands]
     layer = Layer(
         "heat",
         times,
@@ -99,21 +98,21 @@ def shape_counts(result: Result, at: Array) -> Chart:
     counts = np.array([len(m) or np.nan for m in members]).reshape(-1, count)
     layer = Layer("heat", start + np.arange(count) * step, np.arange(1, count) * step, z=counts)
     layer.members, layer.labels = members, [f"{len(m):,} series" for m in members]
-    labels = f"Peak time ({unit})", f"Peak to trough ({unit})"
-    return Chart("Phase and asymmetry", *labels, [layer], z_label="Series", x_step=hour_step(cycle))
+    axes = f"Peak time ({unit})", f"Peak to trough ({unit})"
+    return Chart("Phase and asymmetry", *axes, [layer], z_label="Series", x_step=hour_step(cycle))
 
 
 def phase_histogram(result: Result, at: Array) -> Chart:
     cycle, unit = _cycle(result, at)
     sector = np.floor(_on_cycle(result, at, "acrophase") / cycle * 24)
     members, centres = [at[sector == k] for k in range(24)], (np.arange(24) + 0.5) * cycle / 24
-    labels = [f"{len(m):,} series near {c:.3g} h" for m, c in zip(members, centres, strict=True)]
+    tips = [f"{len(m):,} series near {c:.3g} h" for m, c in zip(members, centres, strict=True)]
     counts = np.array([len(m) for m in members])
     return Chart(
         f"Peak times (acrophase, {unit})",
         f"Acrophase ({unit})",
         "Series",
-        [Layer("wedges", centres, counts, z=centres, labels=labels, members=members)],
+        [Layer("wedges", centres, counts, z=centres, labels=tips, members=members)],
         scale="cyclic",
         z_label="Colour",
         z_range=(0, cycle),
@@ -142,7 +141,7 @@ def by_group(result: Result, at: Array, x: str | None, y: str) -> list[Layer]:
                 across,
                 table[y].to_numpy()[own],
                 at[own],
-                table["id"].to_numpy()[own],
+                labels(result, at[own]),
                 name,
                 colour(k),
             )

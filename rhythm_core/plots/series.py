@@ -55,12 +55,12 @@ def curve_times(times: Array, period: float) -> Array:
 
 
 def _names(shown: Sequence[SeriesFit]) -> list[str]:
-    several_ids = len({series.row["id"] for series in shown}) > 1
+    several_ids = len({series.row["label"] for series in shown}) > 1
     several_groups = len({series.row["group"] for series in shown}) > 1
     return distinct_labels(
         [
             " ".join(
-                [s.row["id"]] * (several_ids or not several_groups)
+                [s.row["label"]] * (several_ids or not several_groups)
                 + [s.row["group"]] * several_groups
             )
             for s in shown
@@ -79,7 +79,7 @@ def fit_chart(
 
     Points that have been levelled for subjects and covariates are drawn so, as the test saw them.
     """
-    title = ", ".join(dict.fromkeys(series.row["id"] for series in shown))
+    title = ", ".join(dict.fromkeys(series.row["label"] for series in shown))
     times = np.concatenate([series.times for series in shown])
     if any(series.levelled is not None for series in shown):
         y_label += ", levelled"
@@ -193,7 +193,7 @@ def actogram(series: SeriesFit, day: float = 24) -> Chart:
     known = means[~np.isnan(means)]
     limits = np.percentile(known, [1, 99]) if len(known) else (0, 1)
     return Chart(
-        f"Actogram of {series.row['id']}"[:70],
+        f"Actogram of {series.row['label']}"[:70],
         f"Hours of a {day:.4g} h day, double-plotted",
         "Day",
         [cells],

@@ -1,6 +1,13 @@
 """Optional steps between reading and analysis, and checks of data quality."""
 
-from ..dataset import SAMPLE_COLUMNS, distinct_labels, factors, fingerprint, joined_labels
+from ..dataset import (
+    SAMPLE_COLUMNS,
+    distinct_labels,
+    factors,
+    fingerprint,
+    joined_labels,
+    origin_of,
+)
 from ..notices import Notice
 from .samples import informative_positions, outlying_samples
 from .steps import STEPS
@@ -14,5 +21,6 @@ __all__ = [
     "fingerprint",
     "informative_positions",
     "joined_labels",
+    "origin_of",
     "outlying_samples",
 ]

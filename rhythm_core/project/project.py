@@ -3,6 +3,7 @@
 import json
 import threading
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from ..analysis import advice
@@ -29,15 +30,28 @@ from .analyses import KINDS
 from .settings import Settings
 
 T = TypeVar("T")
+_FILES = ("source", "sample_sheet", "series_table")
 
 
 class Project:
     def __init__(self, source: Source | None = None, settings: Settings | None = None) -> None:
         self.source, self.settings = source, settings or Settings()
         self.sample_sheet: Source | None = None
+        self.series_table: Source | None = None
         self.results: dict[str, Result] = {}
         self._memory: dict[str, tuple[Any, Any]] = {}
         self._lock = threading.RLock()
+
+    @classmethod
+    def of_files(cls, files: Mapping[str, Source], settings: Settings) -> "Project":
+        project = cls(settings=settings)
+        vars(project).update({role: files.get(role) for role in _FILES})
+        return project
+
+    @property
+    def files(self) -> dict[str, Source]:
+        """The user's files by their role."""
+        return {role: file for role in _FILES if (file := getattr(self, role))}
 
     def remember(self, name: str, key: Any, compute: Callable[[], T]) -> T:
         """The last value under `name` while `key` is unchanged. An InputError is remembered too."""
@@ -84,14 +98,13 @@ class Project:
 
     def data(self, saved: Dataset | None = None) -> Dataset:
         """The Dataset as read. A project file supplies it as `saved`, and nothing is read again."""
-        return self.remember(
-            "data",
-            (self._key(), self.sample_sheet),
-            lambda: (
-                saved
-                or self.reading().dataset(parse_choices(self.settings.choices), self.sample_sheet)
-            ),
-        )
+        key = self._key(), self.sample_sheet, self.series_table
+        return self.remember("data", key, lambda: saved or self.read())
+
+    def read(self, **choices: Any) -> Dataset:
+        """The Dataset afresh, with these choices on top of the project's own."""
+        chosen = parse_choices(self.settings.choices | choices)
+        return self.reading().dataset(chosen, self.sample_sheet, self.series_table)
 
     def described(self) -> Table:
         """The table with its sample sheet and labels, but with the groups that the files give."""
@@ -108,9 +121,7 @@ class Project:
         data, reading = self.data(), self.reading()
         if data.values.shape == reading.table.values.shape:
             return data
-        return reading.dataset(
-            parse_choices(self.settings.choices | {"pool": "no"}), self.sample_sheet
-        )
+        return self.read(pool="no")
 
     def prepared(self, saved: Dataset | None = None) -> Dataset:
         data, steps = self.data(), self.settings.steps
@@ -159,11 +170,13 @@ class Project:
 
     def current(self) -> dict[str, Result]:
         """The results that the present data and settings would give. Others are out of date."""
-        return {
-            name: result
-            for name, options in self.settings.methods.items()
-            if (result := self.results.get(name)) and self._matches(result, options)
-        }
+        found = {}
+        for name, options in self.settings.methods.items():
+            if (result := self.results.get(name)) and self._matches(result, options):
+                if result.data is not self.prepared():  # the same numbers, perhaps under new names
+                    result = self.results[name] = replace(result, data=self.prepared())
+                found[name] = result
+        return found
 
     def _matches(self, result: Result, options: Mapping[str, Any]) -> bool:
         method = lookup(result.method)

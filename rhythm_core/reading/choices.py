@@ -97,6 +97,7 @@ class Choices:
     sample_labels: dict[str, list[str]] | None = _choice(
         "Columns to add to the sample table, each with one label per sample in file order.", "table"
     )
+    label: str | None = _choice("The annotation column that series are shown by, or 'id'.")
     pool: str | None = _choice(
         "Take series as replicates: each name a series, or each name a group of one series.",
         "choice",
@@ -129,6 +130,7 @@ DECLARED = (
     "groups",
     "series_groups",
     "sample_labels",
+    "label",
     "pool",
 )
 _UNITS = {"hour": "h", "hr": "h", "minute": "min", "second": "s", "sec": "s", "day": "d"}

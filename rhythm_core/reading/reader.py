@@ -21,10 +21,11 @@ from .tables import declared, detection, long, meaning, wide
 from .tables.extract import default_id
 from .tables.pooling import pooled
 from .tables.sample_sheet import apply_sheet
+from .tables.series_table import chosen_label, join_series
 from .tables.table import Table
 
 
-def read(file: Any, *, samples: Any = None, **choices: Any) -> Dataset:
+def read(file: Any, *, samples: Any = None, series: Any = None, **choices: Any) -> Dataset:
     """Read a table of time series, working out its format, layout and times.
 
     Parameters
@@ -33,6 +34,9 @@ def read(file: Any, *, samples: Any = None, **choices: Any) -> Dataset:
         CSV, TSV or other delimited text (compressed or not), xlsx, xls or ods.
     samples : the same kinds, optional
         A sample sheet: a row per sample, with its name, its time and any other columns.
+    series : the same kinds, optional
+        A table of gene names, annotations or a plate map: a row per series, with its id. Ensembl
+        versions and letter case are ignored.
     **choices
         What the file leaves open, or what was guessed wrongly; docs/files.md lists them.
 
@@ -54,8 +58,8 @@ def read(file: Any, *, samples: Any = None, **choices: Any) -> Dataset:
     <Dataset: 2 series × 3 samples, 0 to 16 h>
     """
     source, chosen = load(file), parse_choices(choices)
-    sheet = None if samples is None else load(samples)
-    return interpret(open_grids(source, chosen), source.name, chosen).dataset(chosen, sheet)
+    beside = [None if other is None else load(other) for other in (samples, series)]
+    return interpret(open_grids(source, chosen), source.name, chosen).dataset(chosen, *beside)
 
 
 @dataclass
@@ -70,12 +74,21 @@ class Reading:
     name: str  # for a series that has none of its own
     sheets: int = 1
 
-    def dataset(self, choices: Choices, sample_sheet: Source | None = None) -> Dataset:
-        """The table with the times and groups that `choices` or a sample sheet declare."""
+    def dataset(
+        self,
+        choices: Choices,
+        sample_sheet: Source | None = None,
+        series_table: Source | None = None,
+    ) -> Dataset:
+        """The table with the times, groups and names that `choices` or other tables declare."""
         found = self.described(choices, sample_sheet)
         detection.require_limit_choice(found, choices)
+        label, joined = "", 0
+        if series_table is not None:
+            found, label, joined = join_series(found, _side_grid(series_table, choices))
         data = declared.to_dataset(found, choices)
         origin = meaning.origin(found, self.layout, choices, data.times, self.name)
+        origin = origin._replace(label=chosen_label(data, choices.label, label), joined=joined)
         return replace(pooled(data, choices.pool, self.name), origin=origin)
 
     def described(self, choices: Choices, sample_sheet: Source | None = None) -> Table:

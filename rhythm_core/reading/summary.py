@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..dataset import Dataset, group_columns
+from ..dataset import Dataset, group_columns, origin_of
 from ..design import Design
 from ..errors import listing
 from ..notices import Notice
@@ -24,6 +24,13 @@ def sentence(reading: Reading, data: Dataset | None) -> str:
     if data is None:
         return f"{text}; their times are not known yet."
     return f"{text}: {design_phrase(data)}."
+
+
+def joined(data: Dataset) -> str | None:
+    """How well a table of series fitted the data."""
+    if not (count := origin_of(data).joined):
+        return None
+    return f"The table of series has {count:,} of the {max(len(data.ids), count):,} series."
 
 
 def design_phrase(data: Dataset) -> str:
