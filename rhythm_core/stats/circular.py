@@ -14,3 +14,9 @@ def mean(cycles: Array) -> tuple[Array, Array]:
     """Mean position in the cycle (0 to 1) along the last axis, and the resultant length."""
     resultant = np.exp(2j * np.pi * cycles).mean(axis=-1)
     return np.angle(resultant) / (2 * np.pi) % 1, np.abs(resultant)
+
+
+def median(hours: Array, period: float) -> float:
+    """The median about the mean direction, from -period/2 to period/2."""
+    centre = mean(hours / period)[0] * period
+    return float(difference(centre, -np.median(difference(hours, centre, period)), period))

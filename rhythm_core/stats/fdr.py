@@ -5,7 +5,7 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 from . import TINY, Array
-from .rows import divide
+from .rows import count, divide
 
 
 def benjamini_hochberg(p: Array) -> Array:
@@ -13,6 +13,43 @@ def benjamini_hochberg(p: Array) -> Array:
     q, present = np.full(len(p), np.nan), ~np.isnan(p)
     q[present] = stats.false_discovery_control(p[present])
     return q
+
+
+def weighted_q(p: Array, weights: Array) -> Array:
+    """Benjamini and Hochberg's procedure on p / weight. No q is below its p."""
+    return np.maximum(benjamini_hochberg(_weighted(p, weights, p)), p)
+
+
+def _weighted(p: Array, weights: Array, tested: Array) -> Array:
+    counted = weights[~np.isnan(tested)]
+    return (p / weights * (counted.mean() if len(counted) else 1)).clip(max=1)
+
+
+def stagewise_q(any_p: Array, pair_p: Array, weights: Array, most_true: int) -> Array:
+    """q-values of pairs (pairs × series) that are looked at only where `any_p` was called.
+
+    Of the series that are called at some level, that share is expected to have any false pair
+    (Heller et al. 2009). Once the groups differ, at most `most_true` pairs are equal, which
+    shortens Holm's steps (Shaffer 1986).
+    """
+    order, steps = np.argsort(pair_p, axis=0), np.arange(len(pair_p), 0, -1)[:, None]
+    stepped = np.take_along_axis(pair_p, order, 0) * steps.clip(max=max(most_true, 1))
+    adjusted = np.empty_like(pair_p)
+    np.put_along_axis(adjusted, order, np.maximum.accumulate(stepped), 0)
+    adjusted = np.maximum(adjusted, any_p)
+    needed = _weighted(adjusted, weights, any_p)
+    # At the k-th q-value, k series are called, and each may spend that level times k / m.
+    levels = np.sort(benjamini_hochberg(_weighted(any_p, weights, any_p)))[: count(any_p)]
+    levels, share = np.r_[levels, 1.0], np.arange(len(levels) + 1) / max(len(levels), 1)
+    k = np.searchsorted(levels[:-1] * share[1:], needed * (1 - 1e-12))
+    q = np.minimum(levels[k], divide(needed, share[k], np.inf))
+    return np.maximum(q, adjusted).clip(max=1)
+
+
+def simes(p: Array) -> Array:
+    """One p-value per row from dependent ones, over those present."""
+    ordered = np.sort(p, axis=1) * count(p)[:, None] / np.arange(1, p.shape[1] + 1)
+    return np.fmin.reduce(ordered, axis=1)
 
 
 def holm(p: Array) -> Array:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from . import Array
-from .rows import zero_filled
+from .rows import divide, zero_filled
 
 
 class LinearFit(NamedTuple):
@@ -68,3 +68,10 @@ def _sweep(gram: Array, moment: Array, total: Array) -> LinearFit:
     inverse = np.broadcast_to(-np.moveaxis(a, (0, 1), (-2, -1)), (*moment.shape, k))
     coef, gain, pivots = (np.moveaxis(part, 0, -1) for part in (b, gain, pivots))
     return LinearFit(coef, inverse, gain, pivots, rss)
+
+
+def inverse_2x2(matrices: Array) -> Array:
+    """Of symmetric matrices, several times faster than LAPACK. A singular one gives NaN."""
+    aa, ab, bb = matrices[..., 0, 0], matrices[..., 0, 1], matrices[..., 1, 1]
+    adjugate = np.stack([bb, -ab, -ab, aa], axis=-1).reshape(matrices.shape)
+    return adjugate * divide(np.array(1.0), aa * bb - ab**2)[..., None, None]

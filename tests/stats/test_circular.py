@@ -16,3 +16,7 @@ def test_mean_and_resultant_length_match_scipy():
     mean, length = circular.mean(cycles)
     assert mean == pytest.approx(stats.circmean(cycles, high=1, axis=1))
     assert length == pytest.approx(1 - stats.circvar(cycles, high=1, axis=1))
+
+
+def test_the_median_crosses_the_seam():
+    assert circular.median(np.array([11.0, -11.5, -10]), 24) == pytest.approx(-11.5)

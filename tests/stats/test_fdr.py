@@ -35,3 +35,31 @@ def test_the_cauchy_combination_is_the_tail_of_the_mean_quantile():
 
 def test_a_p_of_one_does_not_veto_the_others():
     assert fdr.cauchy_combination(np.array([[1e-6, 1]]))[0] == pytest.approx(2e-6, rel=1e-3)
+
+
+def test_weights_move_the_error_rate_between_series():
+    p, weights = np.array([0.01, 0.01, np.nan, 0.3, 0.9]), np.array([5, 1, 99, 1, 1.0])
+    expected = [0.016, 0.04, np.nan, 0.8, 1]
+    np.testing.assert_allclose(fdr.weighted_q(p, weights), expected)
+
+
+@pytest.mark.parametrize("level", [0.01, 0.05, 0.2])
+def test_stagewise_q_calls_what_the_two_stages_call_at_that_level(level):
+    rng = np.random.default_rng(0)
+    any_p, pair_p, weights = rng.random(200) ** 5, rng.random((6, 200)) ** 5, rng.uniform(1, 3, 200)
+    chosen = fdr.weighted_q(any_p, weights) <= level
+    screened = fdr.benjamini_hochberg((any_p / weights * weights.mean()).clip(max=1)) <= level
+    allowed = np.minimum(level * screened.mean() * weights / weights.mean(), level)
+    expected = np.zeros((6, 200), bool)
+    for series in np.flatnonzero(chosen):
+        for pair, factor in zip(np.argsort(pair_p[:, series]), (3, 3, 3, 3, 2, 1), strict=True):
+            if pair_p[pair, series] * factor > allowed[series]:
+                break
+            expected[pair, series] = True
+    assert expected.any()
+    np.testing.assert_array_equal(fdr.stagewise_q(any_p, pair_p, weights, 3) <= level, expected)
+
+
+def test_simes_skips_what_is_missing():
+    p = np.array([[0.04, np.nan, 0.03], [0.5, 0.01, 0.9]])
+    np.testing.assert_allclose(fdr.simes(p), [0.04, 0.03])
