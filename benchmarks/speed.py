@@ -18,6 +18,7 @@ import rhythm_core as rc
 from rhythm_core.simulation.generate import Experiment
 from rhythm_core.stats import harding
 
+from .comparing import ONE_DAY, changing
 from .report import SHARED, table
 
 TARGETS = {
@@ -107,6 +108,27 @@ def with_terms() -> Iterator[list[str]]:
         yield [name, f"{whole:.2f}", f"{whole / unit:.3f}", f"{gaps:.2f}", f"{gaps / unit:.3f}"]
 
 
+def comparisons() -> Iterator[list[str]]:
+    """Four groups of 6 × 2 samples, as two factors; then 5,000 gene sets."""
+    unit, rng = yardstick(genome(20_000)), np.random.default_rng(0)
+    data = changing(rng, [np.repeat(ONE_DAY, 2)] * 4, scale=2)[0]
+    factors = pd.DataFrame({"x": np.repeat(list("aabb"), 12), "y": np.repeat(list("abab"), 12)})
+    data = rc.Dataset(data.values, data.times, None, data.sample_groups, samples=factors)
+    result = rc.analyze(genome(20_000), "cosinor")
+    ids = np.array(result.data.ids)
+    sets = {k: rng.choice(ids, rng.integers(15, 300)).tolist() for k in range(5000)}
+    runs: dict[str, Callable[[], Any]] = {
+        "`compare`, all six pairs": lambda: rc.compare(data),
+        "with `patterns`": lambda: rc.compare(data).patterns,
+        "with `overall`": lambda: rc.compare(data).overall,
+        "`compare_factors`": lambda: rc.compare_factors(data, ["x", "y"]),
+        "`enrich`, 5,000 sets": lambda: rc.enrich(result, sets),
+    }
+    for name, run in runs.items():
+        seconds = min(timed(run) for _ in range(3))
+        yield [name, f"{seconds:.2f}", f"{seconds / unit:.3f}"]
+
+
 def scaling() -> Iterator[list[str]]:
     for method in TARGETS:
         command = [sys.executable, "-m", "benchmarks.speed", "scale", method]
@@ -171,6 +193,7 @@ def beside_bootjtk(series: int = 2000) -> Iterator[list[str]]:
 def main() -> None:
     table(["Method", "Seconds", "Share", "Seconds, 10% missing", "Share", "Target"], methods())
     table(["Method", "Seconds", "Share", "Seconds, 10% missing", "Share"], with_terms())
+    table(["Analysis", "Seconds", "Share"], comparisons())
     table(["Method", "Seconds for 200,000", "Times that of 20,000", "Peak GB"], scaling())
     table(["File", "rc.read (s)", "pandas.read_csv (s)", "Ratio"], reading())
     table(["Series", "eJTK (s)", "bootjtk (s)"], beside_bootjtk())

@@ -5,6 +5,8 @@ The names in `__all__` are the whole public interface. Submodules may change in 
 
 from .analysis.result import Result
 from .analysis.run import analyze
+from .comparison.enrichment import enrich
+from .comparison.factorial import compare_factors
 from .comparison.periods import compare_periods
 from .comparison.rhythms import compare
 from .dataset import Dataset
@@ -26,7 +28,9 @@ __all__ = [
     "analyze",
     "check",
     "compare",
+    "compare_factors",
     "compare_periods",
+    "enrich",
     "example",
     "open_project",
     "prepare",

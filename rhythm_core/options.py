@@ -114,3 +114,12 @@ SEED = Option(
     minimum=0,
     maximum=2**32 - 1,
 )
+FDR = Option(
+    "fdr",
+    "False discovery rate",
+    "The share of false calls that you accept among the series called.",
+    "float",
+    0.05,
+    minimum=0,
+    maximum=1,
+)

@@ -52,10 +52,13 @@ def calls():
             "without": (),
         },
         rc.compare: {"data": DATA, "a": "x", "b": "y", "period": 24, "seed": 0, "fdr": 0.05},
+        rc.compare_factors: {"data": DATA, "factors": ["x"], "period": 24, "progress": None},
+        rc.enrich: {"result": result, "sets": {"a": ["series 1"]}, "fdr": 0.05, "seed": 0},
         rc.compare_periods: {"result": result, "a": "x", "test": "t0", "seed": 0},
         rc.read: {
             "file": "t,a\n0,1\n4,2\n8,2.5",
             "samples": None,
+            "series": None,
             "groups": None,
             "times": None,
             "sample_labels": None,

@@ -6,6 +6,7 @@ import zipfile
 import pandas as pd
 
 import rhythm_core as rc
+from rhythm_core.comparison import CHANGES
 from rhythm_core.simulation import EXAMPLES
 from tests.conftest import FIXTURES
 
@@ -27,4 +28,10 @@ def test_a_script_for_release_0_1_writes_the_same_tables(tmp_path, monkeypatch):
                 assert (now["p"] > then["p"] * (1 + 1e-6)).mean() <= 0.03
                 assert ((now["q"] <= 0.05) == (then["q"] <= 0.05)).all()
                 then = then.drop(columns=["p", "q"])
+            if name == "compare.csv":
+                # Corrected since: variances are shared, and 'same' has to be shown.
+                changed = [table["verdict"].isin(CHANGES).tolist() for table in (then, now)]
+                assert changed[0] == changed[1]
+                assert list(now)[: then.shape[1]] == list(then)
+                then = then.filter(regex=r"^(id|status|(?!q_).*_[ab]|(base|ampl).*_difference)$")
             pd.testing.assert_frame_equal(now[list(then)], then, rtol=1e-6, atol=1e-300, obj=name)

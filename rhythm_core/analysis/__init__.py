@@ -9,7 +9,7 @@ from ..methods.shared.needs import BIN
 from ..options import SEED, Option, as_text
 from ..stats import Array
 from . import advice, selection, sentences
-from .result import analysed, examine, rows_of_group, rows_of_series, with_labels
+from .result import SeriesTable, analysed, examine, rows_of_group, rows_of_series, with_labels
 
 __all__ = [
     "BIN",
@@ -20,6 +20,7 @@ __all__ = [
     "Option",
     "Period",
     "SeriesFit",
+    "SeriesTable",
     "advice",
     "analysed",
     "as_text",

@@ -13,7 +13,7 @@ from ..dataset import Dataset, group_columns, joined_labels, series_labels
 from ..design import Period
 from ..errors import InputError, listing
 from ..frozen import frozen_array
-from ..methods import lookup
+from ..methods import column_meanings, lookup
 from ..methods.shared import adjusted, shape
 from ..methods.shared.base import Job
 from ..methods.shared.detail import Detail, SeriesFit
@@ -154,6 +154,13 @@ def with_labels(found: SeriesTable, at: Any, columns: list[str]) -> pd.DataFrame
         return table
     table.insert(0, "name", labels(found, at))
     return table[sorted(table, key=lambda name: name == "id")]
+
+
+def annotated(found: SeriesTable) -> pd.DataFrame:
+    """The table with each row's annotation columns beside it."""
+    taken = {*found.table, *column_meanings()}
+    notes = found.data.annotations.rename(columns=lambda n: f"{n} (input)" if n in taken else n)
+    return pd.concat([found.table, notes.iloc[found.series_of].reset_index(drop=True)], axis=1)
 
 
 def terms_of(result: Result) -> Terms:

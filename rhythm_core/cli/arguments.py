@@ -106,6 +106,10 @@ def out_flag(command: Command) -> Command:
     )(command)
 
 
+def report_flag(command: Command) -> Command:
+    return click.option("--report", metavar="FILE", help="Also write an HTML report.")(command)
+
+
 def period_of(text: str) -> Period:
     if text.lower() in ("any", "none"):
         return None

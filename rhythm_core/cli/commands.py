@@ -4,27 +4,22 @@ from pathlib import Path
 from typing import Any
 
 import click
-import numpy as np
 import pandas as pd
-from rich.console import Console
-from rich.progress import Progress
 
-from ..analysis import advice, selection
-from ..comparison.rhythms import SUBJECTS
-from ..comparison.rhythms import compare as compare_groups
+from ..analysis import advice
 from ..errors import InputError, Question
-from ..export import html_report, project_file, provenance, tables
+from ..export import html_report, project_file, tables
 from ..export.replay import likely_cause
 from ..export.replay import replay as replay_project
 from ..export.saved import load_file
-from ..methods import METHODS, lookup
+from ..methods import METHODS
 from ..preparation.steps import STEPS, describe_step
 from ..project import decisions
-from ..project.project import Project
 from ..reading import summary
 from ..simulation.examples import EXAMPLES, example
-from . import arguments
+from . import arguments, comparing
 from .output import check_targets, emit, say, write
+from .running import introduce, plan_lines, run_methods
 
 
 class Commands(click.Group):
@@ -36,48 +31,6 @@ class Commands(click.Group):
         except InputError as error:
             say(f"Error: {error}")
             ctx.exit(2)
-
-
-def _plan_lines(project: Project, planned: bool) -> list[str]:
-    lines = [
-        f"Reading: {made.text} (Undo: --{made.keyword.replace('_', '-')} {made.undo})"
-        for made in decisions.adjustments(project)
-    ]
-    for name, reason in decisions.in_force(project).items():
-        undo = f" (Undo: --without {name})" if name in decisions.undoable(project) else ""
-        lines.append(f"Plan: {reason}{undo}")
-    for doubt in decisions.questions(project) if planned else []:
-        answers = "; or ".join(map(arguments.flags_of, doubt.answers))
-        lines.append(f"Question: {doubt.text} (Answer: {answers})")
-    return lines
-
-
-def _introduce(project: Project, planned: bool = False) -> None:
-    say(f"Read {summary.sentence(project.reading(), project.data())}")
-    for line in filter(None, [summary.joined(project.data()), *_plan_lines(project, planned)]):
-        say(line)
-    for warning in [*summary.cautions(project.reading()), *project.doubts(), *project.warnings()]:
-        say(f"Warning: {warning}")
-
-
-def _run(project: Project) -> None:
-    data, settings = project.prepared(), project.settings
-    for name, options in settings.methods.items():
-        if obstacle := advice.obstacle(
-            data, lookup(name), project.period, options, project.terms_for(name)
-        ):
-            raise InputError(obstacle)
-    console = Console(stderr=True)
-    for name, options in settings.methods.items():
-        method = lookup(name)
-        if (seconds := advice.seconds(data, method, project.period, options)) > 10:
-            say(f"{method.title} will take {advice.duration(seconds)}.")
-        with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-            task = bar.add_task(method.title, total=1)
-            result = project.run(name, lambda share: bar.update(task, completed=share))  # noqa: B023
-        say(selection.counts(result, settings.fdr).dropna(axis=1).round(2).to_string(index=False))
-        for note in selection.checks(result, np.arange(len(result.table)), settings.fdr):
-            say(f"Warning: {note}")
 
 
 @click.command()
@@ -92,7 +45,7 @@ def _run(project: Project) -> None:
 @arguments.seed_flag
 @arguments.fdr_flag
 @arguments.out_flag
-@click.option("--report", metavar="FILE", help="Also write an HTML report.")
+@arguments.report_flag
 @click.option("--project", "saved", metavar="FILE", help="Also write a project file.")
 @arguments.term_flags
 @arguments.data_flags
@@ -115,8 +68,8 @@ def analyze(
     )
     if not chosen:
         decisions.adopt(project)
-    _introduce(project, planned=not chosen)
-    _run(project)
+    introduce(project, planned=not chosen)
+    run_methods(project)
     emit(
         tables.results_table(project.results.values()),
         out,
@@ -152,7 +105,7 @@ def inspect(file: str, period: str, **flags: Any) -> None:
         corner.to_string(),
         "",
         f"Recommended: {', '.join(project.settings.methods)}.",
-        *_plan_lines(project, planned=True),
+        *plan_lines(project, planned=True),
     ]
     lines += [
         f"{method.name} cannot run: {why}."
@@ -160,100 +113,6 @@ def inspect(file: str, period: str, **flags: Any) -> None:
         if (why := advice.reason(data, method, arguments.period_of(period), {}))
     ]
     click.echo("\n".join(lines))
-
-
-def _pair_arguments(command: arguments.Command) -> arguments.Command:
-    return click.argument("a", required=False)(click.argument("b", required=False)(command))
-
-
-@click.command()
-@arguments.period_flag
-@arguments.seed_flag
-@arguments.fdr_flag
-@arguments.out_flag
-@arguments.term_flags
-@click.option(
-    "--subjects", type=click.Choice(SUBJECTS.choices), default=SUBJECTS.default, help=SUBJECTS.help
-)
-@arguments.data_flags
-@_pair_arguments
-def compare(
-    file: str,
-    a: str | None,
-    b: str | None,
-    period: str,
-    seed: int,
-    fdr: float,
-    out: str | None,
-    subjects: str,
-    **flags: Any,
-) -> None:
-    """Test each series for a change of rhythm from sample group A to B (by default, all pairs).
-
-    The data are prepared and modelled as the plan of `analyze` would.
-    """
-    check_targets(arguments.inputs(file, flags), out)
-    project = arguments.project_of(
-        file, flags, period=arguments.period_of(period), seed=seed, fdr=fdr
-    )
-    decisions.adopt(project, methods=False)
-    _introduce(project, planned=True)
-    terms = project.terms().keywords
-    found = compare_groups(
-        project.prepared(), a, b, project.settings.period, seed, fdr=fdr, subjects=subjects, **terms
-    )
-    say(found.table.value_counts(["group_a", "group_b", "verdict"], sort=False).to_string())
-    table = tables.annotated(found)
-    emit(table, out, {"comparison": table, "settings": provenance.settings_table(project)})
-
-
-@click.command("compare-periods")
-@click.option(
-    "--method",
-    default="sr",
-    show_default=True,
-    metavar="NAME[:OPTION=VALUE,…]",
-    help="The period estimator.",
-)
-@click.option(
-    "--test",
-    default="t0",
-    show_default=True,
-    metavar="t0|t1|t2",
-    help="Welch's test, or Costa's bootstrap tests.",
-)
-@arguments.period_flag
-@arguments.seed_flag
-@arguments.out_flag
-@arguments.data_flags
-@_pair_arguments
-def compare_periods(
-    file: str,
-    a: str | None,
-    b: str | None,
-    method: str,
-    test: str,
-    period: str,
-    seed: int,
-    out: str | None,
-    **flags: Any,
-) -> None:
-    """Test groups of traces A and B (by default, all pairs) for different periods and phases."""
-    check_targets(arguments.inputs(file, flags), out)
-    chosen = arguments.methods_of([method])
-    asked = {"method": next(iter(chosen)), "a": a, "b": b, "test": test}
-    project = arguments.project_of(
-        file,
-        flags,
-        period=arguments.period_of(period),
-        seed=seed,
-        methods=chosen,
-        analyses={"period tests": asked},
-    )
-    _introduce(project)
-    _run(project)
-    sheets = tables.all_tables(project)
-    emit(sheets["period tests"], out, sheets)
 
 
 @click.command()
@@ -288,6 +147,8 @@ def methods() -> None:
 def examples(folder: Path) -> None:
     """Write the simulated example files into FOLDER (by default, this one)."""
     files = {folder / f"{name}.csv": example(name) for name in EXAMPLES}
+    files[folder / "gene_sets.gmt"] = example("gene_sets")
+    abouts = [entry.about for entry in EXAMPLES.values()] + ["Gene sets for omics.csv."]
     try:
         folder.mkdir(parents=True, exist_ok=True)
         others = [path for path in files if path.exists() and path.read_bytes() != files[path]]
@@ -295,9 +156,19 @@ def examples(folder: Path) -> None:
         raise InputError(f"Cannot write into '{folder}': {error.strerror}.") from None
     if others:
         raise InputError(f"'{others[0]}' exists, and is not the example. Choose another folder.")
-    for (path, content), about in zip(files.items(), EXAMPLES.values(), strict=True):
+    for (path, content), about in zip(files.items(), abouts, strict=True):
         write(str(path), content)
-        say(f"{path}: simulated. {about.about}")
+        say(f"{path}: simulated. {about}")
 
 
-COMMANDS = (analyze, inspect, compare, compare_periods, replay, methods, examples)
+COMMANDS = (
+    analyze,
+    inspect,
+    comparing.compare,
+    comparing.compare_factors,
+    comparing.compare_periods,
+    comparing.enrich,
+    replay,
+    methods,
+    examples,
+)

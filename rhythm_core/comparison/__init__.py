@@ -1,6 +1,32 @@
-"""Differences between groups."""
+"""Differences between groups, and gene sets."""
 
-from . import agreement, periods, rhythms
-from .groups import likely_partner, likely_reference
+from . import (
+    agreement,
+    enrichment,
+    factor_columns,
+    factorial,
+    patterns,
+    periods,
+    rhythms,
+    sentences,
+    whole_table,
+)
+from .groups import likely_partner, likely_reference, with_sample_groups
+from .pair import CHANGES, VERDICTS
 
-__all__ = ["agreement", "likely_partner", "likely_reference", "periods", "rhythms"]
+__all__ = [
+    "CHANGES",
+    "VERDICTS",
+    "agreement",
+    "enrichment",
+    "factor_columns",
+    "factorial",
+    "likely_partner",
+    "likely_reference",
+    "patterns",
+    "periods",
+    "rhythms",
+    "sentences",
+    "whole_table",
+    "with_sample_groups",
+]

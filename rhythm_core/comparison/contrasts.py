@@ -1,13 +1,15 @@
 """The differences between two groups' fits: independent groups, or subjects that are in both."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
+from scipy.interpolate import CubicSpline
 
 from ..dataset import Dataset
 from ..stats import TINY, Array, harmonic, rows, shrinkage, subjects
-from ..stats.linear import fit_each
+from ..stats.linear import fit_each, inverse_2x2
 from ..terms import Terms, covariate_columns, sample_columns
 from .group_fits import GroupFit, SubjectPulls
 
@@ -19,13 +21,24 @@ class Uncertainty(NamedTuple):
 
 def interval(name: str, change: Array, uncertainty: Uncertainty) -> dict[str, Array]:
     error, df = np.sqrt(uncertainty.variance), uncertainty.df
-    reach = special.stdtrit(df, 0.975) * error
+    reach = _t_975(df) * error
     return {
         f"{name}_difference": change,
         f"{name}_low": change - reach,
         f"{name}_high": change + reach,
         f"{name}_p": (2 * special.stdtr(df, -rows.divide(np.abs(change), error))).clip(TINY),
     }
+
+
+@cache
+def _t_975_curve() -> CubicSpline:
+    inverse_df = np.linspace(0, 1, 400)
+    return CubicSpline(inverse_df, np.log(special.stdtrit(1 / inverse_df.clip(1e-12), 0.975)))
+
+
+def _t_975(df: Array) -> Array:
+    """Student's quantile to nine digits. Finding each afresh would double a comparison's time."""
+    return np.exp(_t_975_curve()(1 / df))
 
 
 def _welch(variances: list[Array], dfs: list[Array]) -> Uncertainty:
@@ -103,7 +116,7 @@ def _roundness(a: GroupFit, b: GroupFit, usable: Array) -> Array | float:
 
 def _independent(a: GroupFit, b: GroupFit, usable: Array, change: Array) -> tuple[Array, Array]:
     parts = [fit.covariance[usable, 1:, 1:] for fit in (a, b)]
-    inverse = np.linalg.inv(parts[0] + parts[1])
+    inverse = inverse_2x2(parts[0] + parts[1])
     shares = [np.einsum("rij,rji->r", part, inverse) / 2 for part in parts]
     df = 1 / (shares[0] ** 2 / a.df[usable] + shares[1] ** 2 / b.df[usable])
     return np.einsum("ri,rij,rj->r", change, inverse, change) / 2, df
@@ -114,7 +127,7 @@ def _paired(a: GroupFit, b: GroupFit, usable: Array, change: Array) -> tuple[Arr
     assert a.subjects is not None and b.subjects is not None
     pulls = _subject_by_subject(a.subjects, b.subjects, a.subjects.pulls, b.subjects.pulls)
     pulls = pulls[usable, :, 1:]
-    inverse = np.linalg.inv((a.inverse + b.inverse)[usable, 1:, 1:])
+    inverse = inverse_2x2((a.inverse + b.inverse)[usable, 1:, 1:])
     df = 2.0 * np.minimum(a.subjects.df, b.subjects.df)[usable]
     rss = df * np.einsum("rki,rij,rkj->r", pulls, inverse, pulls) / 2
     rss, df = shrinkage.shrunk(rss, df, (a.coef + b.coef)[usable, 0])

@@ -4,7 +4,13 @@ import itertools
 import re
 from collections.abc import Sequence
 
+from ..dataset import Dataset, group_columns, origin_of, replace
+from ..design import parse_period
 from ..errors import InputError, listing
+from ..reading.tables.pooling import may_be_replicates, pooled
+
+_MOST_ROWS = 3_000_000
+_CONTROL = r"(?i)(?<![a-z])(wt|wild|control|ctrl|ctl|nc|chow|ld|vehicle|dmso|mock|pbs)(?![a-z])"
 
 
 def pairs(names: Sequence[str], a: str | None, b: str | None) -> list[tuple[str, str]]:
@@ -22,16 +28,48 @@ def pairs(names: Sequence[str], a: str | None, b: str | None) -> list[tuple[str,
     return [(a, b)] if b is not None else [(a, x) for x in names if x != a]
 
 
+def one_period(period: object) -> float:
+    if not isinstance(hours := parse_period(period), float):
+        raise InputError("Groups are compared at one period. Give a number of hours, such as 24.")
+    return hours
+
+
+def with_sample_groups(data: Dataset) -> Dataset:
+    """One measure's replicates, standing in labelled columns, as one series with sample groups."""
+    if data.sample_groups or len(set(data.series_groups or [])) < 2 or not may_be_replicates(data):
+        return data
+    joined = pooled(data, "groups", origin_of(data).quantity or "pooled")
+    return replace(joined, steps=data.steps, origin=origin_of(data))
+
+
+def sample_pairs(data: Dataset, a: str | None, b: str | None) -> list[tuple[str, str]]:
+    names = list(group_columns(data))
+    if len(names) < 2 and len(set(data.series_groups or [])) > 1:
+        raise InputError(
+            "These groups are groups of series, not of samples. Compare traces by their periods "
+            "(compare-periods), or pool replicates of one measure (--pool groups)."
+        )
+    found = pairs(names, a, b)
+    if absent := [name for pair in found for name in pair if name not in names]:
+        raise unknown(absent[0], names)
+    if len(found) * len(data.ids) > _MOST_ROWS:
+        raise InputError(
+            f"{len(found):,} pairs of {len(data.ids):,} series make over {_MOST_ROWS:,} rows. Name "
+            "a reference group, or filter the series."
+        )
+    return found
+
+
 def unknown(name: str, names: Sequence[str]) -> InputError:
     return InputError(f"There is no group '{name}'. The groups are {listing(names, 12)}.")
 
 
 def likely_reference(names: Sequence[str]) -> str:
     """The group that is named like a control, or else the first."""
-    control = r"(?i)(?<![a-z])(wt|wild|control|ctrl|ctl|nc|chow|ld|vehicle|dmso|mock|pbs)(?![a-z])"
-    return next((name for name in names if re.search(control, name)), names[0])
+    return next((name for name in names if re.search(_CONTROL, name)), names[0])
 
 
 def likely_partner(reference: str, others: Sequence[str]) -> str:
-    """A group that ends as the reference does: the same reporter, or the same unit."""
-    return max(others, key=lambda name: name.split(" ")[-1] == reference.split(" ")[-1])
+    """A group that shares the reference's other words: the same reporter, unit or line."""
+    words = set(re.sub(_CONTROL, " ", reference).split())
+    return max(others, key=lambda n: len(words.intersection(n.split())))

@@ -10,6 +10,7 @@ from scipy import special
 
 from .. import arguments
 from ..analysis.result import Result
+from ..dataset import Dataset
 from ..errors import InputError
 from ..methods import lookup
 from ..options import SEED, Option
@@ -125,11 +126,23 @@ def pooled_names(names: list[str]) -> list[str]:
     return [word for word, count in shared.items() if 1 < count < len(names) and word not in names]
 
 
-def _members(table: pd.DataFrame, names: list[str], name: str) -> pd.DataFrame:
+def check_names(data: Dataset, a: str | None, b: str | None) -> None:
+    """What can be refused before any period is estimated."""
+    names = list(dict.fromkeys(data.sample_groups or data.series_groups or []))
+    for pair in groups.pairs(names, a, b):
+        for name in pair:
+            _pooled(names, name)
+
+
+def _pooled(names: list[str], name: str) -> list[str]:
     pooled = [name] if name in names else [n for n in names if f" {name} " in f" {n} "]
     if not pooled:
         raise groups.unknown(name, names)
-    members = table[table["group"].isin(pooled)]
+    return pooled
+
+
+def _members(table: pd.DataFrame, names: list[str], name: str) -> pd.DataFrame:
+    members = table[table["group"].isin(_pooled(names, name))]
     if len(members) < 2:
         raise InputError(
             f"Group '{name}' has {len(members)} trace(s) with a period; a test needs two."

@@ -1,35 +1,26 @@
 """Did the rhythm change between groups of samples? A direct test for each series."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from .. import arguments
 from ..analysis.result import in_blocks
 from ..dataset import Dataset, group_columns, require_dataset
-from ..design import parse_period
 from ..errors import InputError
 from ..methods.shared import adjusted
-from ..methods.shared.base import Job
-from ..options import SEED, Option
-from ..parallel import single_threaded_blas
-from ..stats import Array, circular, harmonic, rows
-from ..stats.fdr import benjamini_hochberg
+from ..methods.shared.base import Job, ignore_progress
+from ..options import FDR, SEED, Option
+from ..parallel import imap, single_threaded_blas
+from ..stats import Array, rows, shrinkage
+from ..stats.fdr import benjamini_hochberg, holm, simes, stagewise_q, weighted_q
 from ..terms import Terms, parse_terms
-from . import contrasts, groups
+from . import contrasts, groups, pair, patterns, several, sharing, whole_table
 from .group_fits import GroupFit, fit_group
 
-FDR = Option(
-    "fdr",
-    "False discovery rate",
-    "The share of false calls that you accept among the series called.",
-    "float",
-    0.05,
-    minimum=0,
-    maximum=1,
-)
 SUBJECTS = Option(
     "subjects",
     "With subjects, test",
@@ -39,15 +30,34 @@ SUBJECTS = Option(
     "population",
     ("population", "hotelling"),
 )
-VERDICTS = ("gained", "lost", "changed", "same", "rhythmic in neither")
+AMPLITUDE_MARGIN = Option(
+    "amplitude_margin",
+    "Amplitude margin (fold)",
+    "'Same' needs the data to rule out an amplitude this many times higher or lower.",
+    "float",
+    2.0,
+    minimum=1,
+)
+PHASE_MARGIN = Option(
+    "phase_margin",
+    "Phase margin (h)",
+    "'Same' needs the data to rule out a shift of this many hours; by default, a twelfth of the "
+    "period.",
+    "float",
+    None,
+    minimum=0,
+)
 MEANINGS = {
     "id": "The series' name, as in your file.",
     "group_a": "The reference group.",
     "group_b": "The group compared with it. Differences are b minus a.",
-    "verdict": "Gained or lost in b; changed in amplitude or phase; same (rhythmic, and no "
-    "evidence of a change); or rhythmic in neither.",
+    "verdict": "Gained or lost in b; changed in amplitude or phase; same (a change beyond the "
+    "margins is ruled out); inconclusive (rhythmic, but neither is shown); or rhythmic in neither.",
     "p": "The chance of so large a change in amplitude or phase if the rhythm were the same.",
-    "q": "The false discovery rate of that test, over the series of this pair of groups.",
+    "q": "The false discovery rate of that test, over all series and all pairs of this table.",
+    "p_any": "With several pairs: the test of any change among all their groups.",
+    "q_any": "Its false discovery rate. A pair can be called only where this is.",
+    "p_same": "The chance of so close an agreement if the change were beyond a margin.",
     "status": "'ok', or why the series could not be compared.",
 }
 for _name, _what in (
@@ -63,24 +73,96 @@ for _name, _what in (
         f"{_name}_high": "The upper 95% limit of that change.",
         f"{_name}_p": f"The p-value of the change in {_what} alone.",
     }
-MEANINGS |= {f"q_rhythm_{g}": f"The cosinor q-value of a rhythm in group {g}." for g in "ab"}
+MEANINGS |= {
+    f"q_rhythm_{g}": f"The q-value of a cosine in group {g}. A test that accepts other shapes "
+    "too, such as the combined test, can differ from it near the cut-off."
+    for g in "ab"
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """What `compare` returns. `table` has a row per series for each pair of groups."""
+    """What `compare` returns. docs/comparing.md explains the columns.
+
+    Attributes
+    ----------
+    table : DataFrame
+        A row per series for each pair of groups.
+    overall : DataFrame
+        A row per pair: whether the typical phase or amplitude has moved.
+    patterns : DataFrame
+        A row per series: which of the `groups` share a rhythm.
+    """
 
     table: pd.DataFrame = field(repr=False)
     data: Dataset
     period: float
     fdr: float
-    subject: str | None = None
-    covariates: tuple[str, ...] = ()
-    subjects: str = "population"
+    subject: str | None
+    covariates: tuple[str, ...]
+    subjects: str
+    margins: pair.Margins
+    seed: int
+    _fits: dict[str, GroupFit] = field(repr=False)
+    _any_rhythm_p: Array = field(repr=False)
 
     @cached_property
     def series_of(self) -> Array:
         return in_blocks(self.table, self.data)[1]
+
+    @property
+    def groups(self) -> list[str]:
+        return list(self._fits)
+
+    @cached_property
+    def overall(self) -> pd.DataFrame:
+        pairs, terms = pair_rows(self), Terms(self.subject, self.covariates)
+
+        def one(names: tuple[str, str]) -> tuple[object, ...]:
+            own = self.table.iloc[pairs[names]]
+            return *names, *whole_table.movement(own, self.data, self.period, terms, self.seed)
+
+        with single_threaded_blas():
+            lines = list(imap(one, list(pairs)))
+        table = pd.DataFrame(lines, columns=list(whole_table.MEANINGS)[:-1])
+        tests = ["phase_p", "amplitude_p"]
+        table[tests] = holm(table[tests].to_numpy().ravel()).reshape(-1, 2)
+        return table.assign(p=table[tests].min(axis=1))
+
+    @cached_property
+    def patterns(self) -> pd.DataFrame:
+        if len(self.groups) > patterns.MOST_GROUPS:
+            raise InputError(
+                f"Patterns are sorted for at most {patterns.MOST_GROUPS} groups, and there are "
+                f"{len(self.groups)}. Exclude the samples of the others."
+            )
+        table = pd.DataFrame({"id": self.data.ids, **patterns.choose(list(self._fits.values()))})
+        words = {p: patterns.in_words(p, self.groups) for p in set(table["pattern"]) - {""}}
+        table["meaning"] = table["pattern"].map(words | {"": ""})
+        table["q_rhythm"] = benjamini_hochberg(self._any_rhythm_p)
+        return table[list(patterns.MEANINGS)]
+
+
+def pair_rows(comparison: Comparison) -> dict[tuple[str, str], Array]:
+    """The rows of each pair of groups."""
+    table, count = comparison.table, len(comparison.data.ids)
+    return {
+        (table["group_a"].iloc[start], table["group_b"].iloc[start]): start + np.arange(count)
+        for start in range(0, len(table), count)
+    }
+
+
+def verdict_counts(comparison: Comparison) -> pd.DataFrame:
+    verdicts = comparison.table["verdict"]
+    return (
+        pd.DataFrame(
+            {"group_a": a, "group_b": b, **verdicts.iloc[at].value_counts()}
+            for (a, b), at in pair_rows(comparison).items()
+        )
+        .reindex(columns=["group_a", "group_b", *pair.VERDICTS])
+        .fillna(0)
+        .convert_dtypes()
+    )
 
 
 def compare(
@@ -94,38 +176,49 @@ def compare(
     subject: str | None = None,
     covariates: Sequence[str] = (),
     subjects: str = "population",
+    amplitude_margin: float = 2.0,
+    phase_margin: float | None = None,
+    progress: Callable[[float], None] | None = None,
 ) -> Comparison:
     """Test each series for a change of rhythm between sample groups.
 
     A cosine is fitted in each group, with its own noise level and at its own times. The cosine
     and sine coefficients are compared by a Wald test with Satterthwaite's degrees of freedom
     (Welch 1947, extended to two dimensions), so a change of baseline alone is no change of rhythm.
+    In tables of 20 or more series, variances are shared, and the false discovery rate is spent
+    mostly on series that have a rhythm. Several pairs follow one test of any change.
 
     Parameters
     ----------
     data : Dataset
+        One measure's replicates may stand in labelled columns; they are then pooled.
     a, b : str, optional
         The groups. Without `b`, `a` is compared with every other; without both, all pairs are.
     period : float
         Hours.
     seed : int
-        Accepted like everywhere else; this test draws nothing at random.
+        Fixes the permutations behind `overall`.
     fdr : float
         The level at which verdicts are given.
-    subject, covariates
+    subject, covariates, progress
         As for `analyze`. With subjects, the change is held against how much their rhythms differ;
         a subject that is in both groups is compared with itself.
     subjects : {'population', 'hotelling'}
         The test with subjects: the shrunk population test, or Hotelling's classical one.
+    amplitude_margin, phase_margin : float
+        The factor and the hours that the data must rule out for the verdict 'same'. The phase
+        margin is a twelfth of the period unless it is given.
 
     Returns
     -------
     Comparison
-        Its `table` has a row per series for each pair; docs/comparing.md explains the columns.
+        With `table`, `overall` and `patterns`; docs/comparing.md explains the columns.
 
     References
     ----------
-    Welch BL (1947) Biometrika 34:28-35.
+    Welch BL (1947) Biometrika 34:28-35. Johansen S (1980) Biometrika 67:85-92. Smyth GK (2004)
+    Stat Appl Genet Mol Biol 3:3. Genovese CR et al. (2006) Biometrika 93:509-524. Heller R et al.
+    (2009) Bioinformatics 25:1019-1025. Weger BD et al. (2021) PNAS 118:e2015803118.
 
     Examples
     --------
@@ -135,33 +228,112 @@ def compare(
     True
     """
     require_dataset(data)
-    hours, fdr = parse_period(period), FDR.parse(fdr)
-    SEED.parse(seed)
-    subjects = SUBJECTS.parse(subjects)
-    if not isinstance(hours, float):
-        raise InputError("Groups are compared at one period. Give a number of hours, such as 24.")
-    columns = group_columns(data)
-    pairs = groups.pairs(list(columns), a, b)
-    if unknown := [name for pair in pairs for name in pair if name not in columns]:
-        raise groups.unknown(unknown[0], list(columns))
-    terms, tables = parse_terms(data, subject, covariates), []
-    with single_threaded_blas():
-        names = dict.fromkeys(name for pair in pairs for name in pair)
-        fits = {name: fit_group(data, columns[name], name, hours, terms) for name in names}
-        for x, y in pairs:
-            found = _pair(fits[x], fits[y], hours, fdr, subjects)
-            if terms.covariates and not terms.subject:
-                levels, uncertainty = contrasts.baselines_beside_covariates(
-                    data, [columns[x], columns[y]], hours, terms
-                )
-                first, second = np.where(found["status"] == "ok", levels.T, np.nan)
-                found |= {"baseline_a": first, "baseline_b": second}
-                found |= contrasts.interval("baseline", second - first, uncertainty)
-            tables.append(pd.DataFrame({"id": data.ids, "group_a": x, "group_b": y, **found}))
-    order = [name for name in MEANINGS if name != "status"] + ["status"]
-    return Comparison(
-        pd.concat(tables, ignore_index=True)[order], data, hours, fdr, *terms, subjects
+    arguments.callback(progress, "progress")
+    hours, fdr, seed = groups.one_period(period), FDR.parse(fdr), SEED.parse(seed)
+    subjects, phase_margin = SUBJECTS.parse(subjects), PHASE_MARGIN.parse(phase_margin)
+    margins = pair.Margins(
+        AMPLITUDE_MARGIN.parse(amplitude_margin),
+        hours / 12 if phase_margin is None else phase_margin,
     )
+    data, report = groups.with_sample_groups(data), progress or ignore_progress
+    pairs, terms = groups.sample_pairs(data, a, b), parse_terms(data, subject, covariates)
+    columns, fits, found = group_columns(data), dict[str, GroupFit](), []
+    names = list(dict.fromkeys(name for both in pairs for name in both))
+
+    def one_pair(both: tuple[str, str]) -> dict[str, Array]:
+        x, y = sharing.moderated(fits, both, prior)
+        own = pair.columns(x, y, hours, margins, subjects)
+        if terms.covariates and not terms.subject:
+            own |= _baselines(data, [columns[name] for name in both], hours, terms, own["status"])
+        return own
+
+    with single_threaded_blas():
+        for name in names:
+            fits[name] = fit_group(data, columns[name], name, hours, terms)
+            report(len(fits) / (len(names) + len(pairs) + 1))
+        prior = None if terms.subject else _prior(data, fits)  # subjects' fits are shrunk already
+        for name in names:
+            alone = sharing.rhythm_p(*sharing.moderated(fits, [name], prior))
+            fits[name] = fits[name]._replace(p=alone)
+        for own in imap(one_pair, pairs):
+            found.append(own)
+            report((len(names) + len(found)) / (len(names) + len(pairs) + 1))
+        joint = several.joint_tests(sharing.moderated(fits, names, prior))
+    if terms.subject and subjects == "hotelling":  # the classical test borrows nothing
+        joint = joint._replace(pooled_p=np.ones(len(data.ids)))
+    _correct(found, joint, len(names), bool(terms.subject))
+    table = _table(data, dict(zip(pairs, found, strict=True)), fits, fdr)
+    report(1.0)
+    return Comparison(
+        table, data, hours, fdr, *terms, subjects, margins, seed, fits, joint.rhythm_p
+    )
+
+
+def seconds(data: Dataset, a: str | None, b: str | None, terms: Terms) -> float:
+    """A rough running time. It also checks the names."""
+    data = groups.with_sample_groups(data)
+    pairs = len(groups.sample_pairs(data, a, b))
+    per_pair = 1.5e-5 if terms.columns else 4e-6
+    return len(data.ids) * (pairs * per_pair + len(data.times) * (4e-7 if terms.columns else 5e-8))
+
+
+def _prior(data: Dataset, fits: dict[str, GroupFit]) -> sharing.NoisePrior | None:
+    columns = group_columns(data)
+    usable = np.all([~np.isnan(fit.p) for fit in fits.values()], axis=0)
+    if usable.sum() < shrinkage.FEWEST_SERIES:
+        return None
+    some = data.values[np.flatnonzero(usable)[:: 1 + usable.sum() // 2000]]
+    scaled = [some, *(some[:, columns[name]] for name in fits)]
+    if not all(map(shrinkage.can_share, scaled)):
+        return None
+    level = rows.zero_filled(rows.mean(np.column_stack([fit.coef[:, 0] for fit in fits.values()])))
+    return sharing.noise_prior(fits, level)
+
+
+def _baselines(
+    data: Dataset, columns: list[Array], period: float, terms: Terms, status: Array
+) -> dict[str, Array]:
+    levels, uncertainty = contrasts.baselines_beside_covariates(data, columns, period, terms)
+    first, second = np.where(status == "ok", levels.T, np.nan)
+    change = contrasts.interval("baseline", second - first, uncertainty)
+    return {"baseline_a": first, "baseline_b": second} | change
+
+
+def _correct(
+    pairs: list[dict[str, Array]], joint: several.JointTests, group_count: int, subjects: bool
+) -> None:
+    """Give each pair its q. The joint test takes groups as independent, which subjects are not."""
+    weights, p = sharing.weights(joint.pooled_p), np.array([own["p"] for own in pairs])
+    if len(pairs) == 1:
+        pairs[0]["q"] = weighted_q(p[0], weights)
+        return
+    any_p = simes(p.T) if subjects else joint.change_p
+    most_true = len(pairs) - (1 if len(pairs) < group_count else group_count - 1)
+    first = {"p_any": any_p, "q_any": weighted_q(any_p, weights)}
+    for own, q in zip(pairs, stagewise_q(any_p, p, weights, most_true), strict=True):
+        # A pair of like groups would otherwise get a few calls for the others' sake, all false.
+        own |= first | {"q": np.maximum(q, weighted_q(own["p"], weights))}
+
+
+def _table(
+    data: Dataset,
+    pairs: dict[tuple[str, str], dict[str, Array]],
+    fits: dict[str, GroupFit],
+    fdr: float,
+) -> pd.DataFrame:
+    rhythm_q, ids = (
+        {name: benjamini_hochberg(fit.p) for name, fit in fits.items()},
+        data.series["id"],
+    )
+    tables = []
+    for (a, b), own in pairs.items():
+        own |= {"q_rhythm_a": rhythm_q[a], "q_rhythm_b": rhythm_q[b]}
+        named = {"id": ids.astype(str), "group_a": a, "group_b": b}
+        tables.append(pd.DataFrame({**named, **own, "verdict": pair.verdicts(own, fdr)}))
+    # Columns that the first release lacked come after its own.
+    last = ["status", "p_same", "p_any", "q_any"]
+    order = [name for name in MEANINGS if name not in last] + last
+    return pd.concat(tables, ignore_index=True)[[name for name in order if name in tables[0]]]
 
 
 def differences(comparison: Comparison, position: int) -> pd.DataFrame:
@@ -180,53 +352,3 @@ def levelled(comparison: Comparison, position: int, group: str) -> tuple[Array, 
     job = Job.of(data, columns, comparison.period, {}, terms)
     values = data.values[comparison.series_of[position], columns][None]
     return job.times, adjusted.all_levelled(values, job)[0]
-
-
-def _slopes(fit: GroupFit, period: float) -> dict[str, Array]:
-    """The derivatives of the baseline, amplitude and phase by the three coefficients."""
-    _, cosine, sine = fit.coef.T
-    angle, zero = np.arctan2(sine, cosine), np.zeros(len(cosine))
-    hours = rows.divide(np.array(period / harmonic.TAU), np.hypot(cosine, sine))
-    return {
-        "baseline": np.c_[zero + 1, zero, zero],
-        "amplitude": np.c_[zero, np.cos(angle), np.sin(angle)],
-        "phase": np.c_[zero, -np.sin(angle) * hours, np.cos(angle) * hours],
-    }
-
-
-def _pair(a: GroupFit, b: GroupFit, period: float, fdr: float, subjects: str) -> dict[str, Array]:
-    status = np.where(a.status == "ok", b.status, a.status)
-    status[(status == "ok") & np.isnan(a.p) & np.isnan(b.p)] = "skipped: constant in both groups"
-    usable = status == "ok"
-    if subjects == "hotelling" and a.subjects:
-        p = contrasts.hotelling_p(a, b, usable)
-        status[usable & np.isnan(p)] = "skipped: too few subjects for Hotelling's test"
-        usable = status == "ok"
-    else:
-        p = contrasts.change_p(a, b, usable)
-    out = {"p": p, "q": benjamini_hochberg(p), "status": status}
-    for label, fit in (("a", a), ("b", b)):
-        baseline, cosine, sine = fit.coef.T
-        amplitude, peak = np.hypot(cosine, sine), harmonic.peak_time(cosine, sine, period)
-        out |= {
-            f"baseline_{label}": baseline,
-            f"amplitude_{label}": amplitude,
-            f"phase_{label}": np.where(amplitude > 0, peak, np.nan),
-            f"q_rhythm_{label}": benjamini_hochberg(fit.p),
-        }
-    changes = {name: out[f"{name}_b"] - out[f"{name}_a"] for name in ("baseline", "amplitude")}
-    # A flat series has no phase to shift.
-    shift = circular.difference(out["phase_b"], out["phase_a"], period)
-    changes["phase"] = np.where((a.p <= 0.05) & (b.p <= 0.05), shift, np.nan)
-    slopes_a, slopes_b = _slopes(a, period), _slopes(b, period)
-    for name, change in changes.items():
-        uncertainty = contrasts.uncertainty(a, b, slopes_a[name], slopes_b[name])
-        out |= contrasts.interval(name, change, uncertainty)
-
-    in_a, in_b, differs = out["q_rhythm_a"] <= fdr, out["q_rhythm_b"] <= fdr, out["q"] <= fdr
-    # One group missing the cut-off proves no loss: its amplitude must be measurably lower too.
-    resized = differs & (out["amplitude_p"] <= 0.05)
-    grew = out["amplitude_difference"] > 0
-    cases = [~usable, ~in_a & ~in_b, resized & ~in_a & grew, resized & ~in_b & ~grew, differs]
-    names = ["", "rhythmic in neither", "gained", "lost", "changed"]
-    return out | {"verdict": np.select(cases, names, "same").astype(object)}

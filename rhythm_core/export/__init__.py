@@ -1,9 +1,10 @@
 """Tables, figures, the report, the script and the project file."""
 
+from ..analysis.result import annotated
 from . import figures, project_file, provenance, tables
 from .figures import chart_file, data_charts, lights
 from .report import report as html_report
-from .tables import annotated, file_name, to_csv
+from .tables import file_name, to_csv
 
 __all__ = [
     "annotated",

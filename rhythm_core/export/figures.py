@@ -6,9 +6,14 @@ import numpy as np
 
 from ..analysis import selection
 from ..analysis.result import Result, analysed, examine, rows_of_group, rows_of_series
+from ..comparison import enrichment, patterns
+from ..comparison.enrichment import Enrichment
+from ..comparison.factorial import FactorComparison
+from ..comparison.periods import PeriodComparison
+from ..comparison.rhythms import Comparison
 from ..dataset import group_columns
 from ..methods import lookup
-from ..plots import groups, overview, quality, series
+from ..plots import designs, groups, overview, quality, series, sets
 from ..plots.chart import Chart
 from ..project.project import Project
 from .tables import file_name, to_csv, to_zip
@@ -45,14 +50,29 @@ def result_charts(result: Result, fdr: float) -> dict[str, Chart]:
     return charts
 
 
-def group_charts(project: Project) -> dict[str, Chart]:
-    charts, data = dict[str, Chart](), project.prepared()
-    if comparison := project.outcome("comparison"):
-        charts |= groups.comparison_charts(comparison, np.arange(len(data.ids)))
-    if project.outcome("period tests") and data.series_groups:
+def analysis_charts(project: Project, name: str) -> dict[str, Chart]:
+    found, data = project.outcome(name), project.prepared()
+    if isinstance(found, Comparison) and len(found.groups) == 2:
+        every = np.arange(len(found.table))
+        return groups.movement_charts(found) | groups.comparison_charts(found, every)
+    if isinstance(found, Comparison) and len(found.groups) <= patterns.MOST_GROUPS:
+        common = patterns.counts(found.patterns, found.fdr)["pattern"][:6]
+        return {f"pattern {one}": designs.pattern_heatmap(found, one) for one in common}
+    if isinstance(found, FactorComparison):
+        best = found.table.dropna(subset="p").groupby("term", sort=False)["p"].idxmin()
+        charts = {
+            term: designs.factor_fits(found, row, lights(project)) for term, row in best.items()
+        }
+        for term, chart in charts.items():
+            chart.title += f": the best for {term}"
+        return charts
+    if isinstance(found, Enrichment):
+        lists = {one: enrichment.ranked(found, one, "phase_p") for one in found.peaks}
+        return {f"dial {one}": dial for one, at in lists.items() if (dial := sets.dial(found, at))}
+    if isinstance(found, PeriodComparison) and data.series_groups:
         names = list(dict.fromkeys(data.series_groups))[:_MOST_GROUPS]
-        charts["mean_traces"] = groups.mean_traces(data, names, lights(project))
-    return charts
+        return {"mean_traces": groups.mean_traces(data, names, lights(project))}
+    return {}
 
 
 def curve_chart(result: Result, row: int, shading: series.Lights = None) -> Chart:
@@ -101,7 +121,8 @@ def figures_zip(project: Project) -> bytes:
         for name, result in project.current().items():
             best = curve_chart(result, top_rows(result, 1)[0], lights(project))
             yield name, result_charts(result, project.settings.fdr) | {"top series": best}
-        yield "comparison", group_charts(project)
+        for name in project.outcomes():
+            yield file_name(name), analysis_charts(project, name)
 
     return to_zip(
         (f"{folder}/{file_name(name)}.{kind}", chart_file(chart, kind))

@@ -17,6 +17,7 @@ from ..project import decisions
 from ..project.analyses import KINDS
 from ..project.project import Project
 from ..reading.choices import parse_choices
+from ..reading.formats.source import Source
 from ..reading.summary import design_phrase
 from ..terms import describe_terms
 from ..version import __version__
@@ -97,7 +98,7 @@ def methods_paragraph(project: Project) -> str:
         parts.append("No filter or transformation was applied.")
     parts += decisions.undoable(project).values()
     parts += [_method_text(result, settings.fdr) for result in project.current().values()]
-    parts += [KINDS[name].procedure(found) for name, found in project.outcomes().items()]
+    parts += dict.fromkeys(account.procedure for account in project.accounts().values())
     software = ", ".join(f"{name} {number}" for name, number in versions().items())
     return " ".join([*parts, f"The analysis used {software}, with random seed {settings.seed}."])
 
@@ -105,7 +106,7 @@ def methods_paragraph(project: Project) -> str:
 def citations(project: Project) -> list[Citation]:
     methods = [lookup(name) for name in project.current()]
     found = [citation for method in methods for citation in method.citations]
-    found += [citation for name in project.outcomes() for citation in KINDS[name].citations]
+    found += [paper for account in project.accounts().values() for paper in account.citations]
     if any(method.is_test for method in methods):
         found.append(BENJAMINI_HOCHBERG)
     return list(dict.fromkeys(found))
@@ -138,11 +139,13 @@ def script(project: Project) -> str:
             f"{name} = {call('analyze', 'data', repr(name), *settings, **keywords)}",
         ]
         lines.append(f'{name}.table.to_csv("{name}_results.csv", index=False)')
-    for name in project.outcomes():
-        kind, variable = KINDS[name], name.replace(" ", "_")
-        asked = kind.call(project, project.settings.analyses[name])
+    for name, account in project.accounts().items():
+        variable, asked = name.replace(" ", "_"), project.call(name)
         assert asked is not None
-        first = asked.method or "data"
-        lines += ["", f"{variable} = {call(kind.function.__name__, first, **asked.keywords)}"]
-        lines.append(f'{variable}.table.to_csv("{variable}.csv", index=False)')
+        first = (asked.first or "data").replace(" ", "_")
+        keywords = {k: v.name if isinstance(v, Source) else v for k, v in asked.keywords.items()}
+        lines += ["", f"{variable} = {call(KINDS[name].function.__name__, first, **keywords)}"]
+        for part in account.sheets:
+            file = variable if part == "table" else f"{variable}_{part}"
+            lines.append(f'{variable}.{part}.to_csv("{file}.csv", index=False)')
     return "\n".join(lines) + "\n"

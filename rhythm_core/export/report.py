@@ -12,10 +12,10 @@ import pandas as pd
 from ..analysis import selection
 from ..analysis.result import Result, with_labels
 from ..columns import STANDARD
+from ..comparison import sentences
 from ..methods import column_meanings, lookup
 from ..plots.chart import Chart
 from ..project import decisions
-from ..project.analyses import KINDS
 from ..project.project import Project
 from ..reading.summary import design_phrase
 from . import figures, provenance
@@ -32,6 +32,16 @@ _TOP = [
     "acrophase",
     "amplitude",
 ]
+
+
+_TITLES = {"comparison": "Comparison of groups", "period tests": "Comparison of traces"}
+
+
+def _beside_results(project: Project, name: str) -> list[str]:
+    if name != "comparison":
+        return []
+    found = (sentences.disagreement(project.outcome(name), test) for test in project.tests())
+    return list(filter(None, found))
 
 
 def _images(charts: Iterable[Chart]) -> list[tuple[str, str]]:
@@ -74,9 +84,13 @@ def report(project: Project) -> bytes:
             }
         )
     comparisons = [
-        table
-        for name, found in project.outcomes().items()
-        for table in KINDS[name].highlights(found)
+        {
+            "title": _TITLES.get(name, name.capitalize()),
+            "findings": [*account.findings, *_beside_results(project, name)],
+            "tables": [_filled(table) for table in account.highlights if len(table)],
+            "figures": _images(figures.analysis_charts(project, name).values()),
+        }
+        for name, account in project.accounts().items()
     ]
     meanings = column_meanings(*map(lookup, project.current()))
     shown = dict.fromkeys(name for section in sections for name in section["top"])
@@ -96,7 +110,6 @@ def report(project: Project) -> bytes:
         data_figures=_images(figures.data_charts(project).values()),
         sections=sections,
         comparisons=comparisons,
-        comparison_figures=_images(figures.group_charts(project).values()),
         methods=provenance.methods_paragraph(project),
         citations=provenance.citations(project),
         settings=provenance.settings_table(project),

@@ -10,24 +10,17 @@ import pandas as pd
 import xlsxwriter
 
 from ..analysis import selection
-from ..analysis.result import Result, SeriesTable, rows_of_group
+from ..analysis.result import Result, annotated, rows_of_group
+from ..comparison.accounts import Sheet
 from ..dataset import group_columns
 from ..errors import InputError
 from ..identifiers import without_version
 from ..methods import column_meanings, lookup
-from ..project.analyses import KINDS
 from ..project.project import Project
 from .provenance import settings_table
 
 _EXCEL_ROWS = 1_048_575
 _FORMULA = r"[=@\t\r]|[-+](?!\d*\.?\d+$)."
-
-
-def annotated(found: SeriesTable) -> pd.DataFrame:
-    """The table with each row's annotation columns beside it."""
-    taken = {*found.table, *column_meanings()}
-    notes = found.data.annotations.rename(columns=lambda n: f"{n} (input)" if n in taken else n)
-    return pd.concat([found.table, notes.iloc[found.series_of].reset_index(drop=True)], axis=1)
 
 
 def results_table(results: Iterable[Result]) -> pd.DataFrame:
@@ -49,30 +42,37 @@ def to_csv(table: pd.DataFrame) -> bytes:
     return table.to_csv(index=False, header=header, lineterminator="\n").encode()
 
 
+def sheets(project: Project) -> dict[str, Sheet]:
+    """The tables of the comparisons, by the names that a workbook gives them."""
+    return {
+        name if part == "table" else f"{name}, {part}": sheet
+        for name, account in project.accounts().items()
+        for part, sheet in account.sheets.items()
+    }
+
+
 def dictionary(project: Project) -> pd.DataFrame:
     results = project.current().values()
     used = {name for result in results for name in result.table}
     meanings = column_meanings(*(lookup(result.method) for result in results))
     lines = [("results", name, meaning) for name, meaning in meanings.items() if name in used]
     lines += [(f"results: {r.method}", "statistic", lookup(r.method).statistic) for r in results]
-    lines += [(name, *item) for name in project.outcomes() for item in KINDS[name].meanings.items()]
+    lines += [(name, *item) for name, s in sheets(project).items() for item in s.meanings.items()]
     return pd.DataFrame(lines, columns=["table", "column", "meaning"])
 
 
 def all_tables(project: Project) -> dict[str, pd.DataFrame]:
-    tables = {
-        name: annotated(found) if hasattr(found, "series_of") else found.table
-        for name, found in (project.current() | project.outcomes()).items()
-    }
+    tables = {name: annotated(result) for name, result in project.current().items()}
+    tables |= {name: sheet.table for name, sheet in sheets(project).items()}
     return tables | {"columns": dictionary(project), "settings": settings_table(project)}
 
 
-def to_excel(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+def to_excel(tables: Mapping[str, pd.DataFrame]) -> bytes:
     """A sheet per table. Text is written as text, whatever it looks like."""
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
         bold = book.add_format({"bold": True})
-        for name, table in sheets.items():
+        for name, table in tables.items():
             if len(table) > _EXCEL_ROWS:
                 raise InputError(f"Excel holds {_EXCEL_ROWS:,} rows at most. Export as CSV.")
             sheet = book.add_worksheet(name)

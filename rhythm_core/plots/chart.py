@@ -1,6 +1,6 @@
 """A figure as data, and the one visual language that all figures share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -29,10 +29,11 @@ class Layer:
     """One set of marks.
 
     `z` holds a heatmap's cells (y × x), a band's upper edge, or values that colour the marks.
+    On a dial, x is the time and y the distance from the centre. A spoke is a line from there.
     `members` lists, for each mark (heatmaps: each cell, row by row), the table rows behind it.
     """
 
-    kind: Literal["points", "line", "band", "bars", "heat", "wedges"]
+    kind: Literal["points", "line", "band", "bars", "heat", "wedges", "spoke"]
     x: Array
     y: Array
     name: str = ""
@@ -58,6 +59,7 @@ class Chart:
     x_step: float | None = None
     x_names: Sequence[str] | None = None  # tick labels for x = 0, 1, …
     y_names: Sequence[str] | None = None
+    x_ticks: Mapping[float, str] | None = None  # labels at places of their own
     log_x: bool = False
     downwards: bool = False  # y grows down the page
     shaded: Sequence[tuple[float, float]] = ()
@@ -65,6 +67,11 @@ class Chart:
     @property
     def polar(self) -> bool:
         return any(layer.kind == "wedges" for layer in self.layers)
+
+    @property
+    def cycle(self) -> float:
+        """The hours in one turn of a dial."""
+        return self.x_range[1] if self.x_range else 24
 
     @property
     def has_legend(self) -> bool:

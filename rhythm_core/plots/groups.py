@@ -3,24 +3,27 @@
 import numpy as np
 from scipy import special
 
-from ..comparison.rhythms import VERDICTS, Comparison, levelled
+from ..analysis.result import labels
+from ..comparison import whole_table
+from ..comparison.pair import CHANGES, VERDICTS
+from ..comparison.rhythms import Comparison, levelled, pair_rows
 from ..dataset import Dataset, group_columns
 from ..design import Design
 from ..stats import Array, harmonic, rows
-from .chart import GREY, Chart, Layer, colour, hour_step
+from .chart import GREY, Chart, Layer, cell_edges, colour, hour_step
 from .overview import heatmap, scatter
 from .series import Lights, curve_times, points, time_chart, value_label
 
-_TINTS = dict(zip(VERDICTS, (colour(2), colour(5), colour(0), GREY, GREY), strict=True))
+_TINTS = dict(zip(VERDICTS, (colour(2), colour(5), colour(0), colour(3), GREY, GREY), strict=True))
 
 
 def both_fits(comparison: Comparison, position: int, lights: Lights = None) -> Chart:
     data, row, period = comparison.data, comparison.table.iloc[position], comparison.period
-    verdict = "no change detected" if row["verdict"] == "same" else row["verdict"] or row["status"]
     label = value_label(data) + (
         ", levelled" if comparison.subject or comparison.covariates else ""
     )
-    chart = time_chart(f"{row['id']}: {verdict}", label, data.times, lights)
+    title = f"{labels(comparison, position)}: {row['verdict'] or row['status']}"
+    chart = time_chart(title, label, data.times, lights)
     for k, side in enumerate("ab"):
         name = row[f"group_{side}"]
         times, values = levelled(comparison, position, name)
@@ -39,10 +42,10 @@ def _against(
     layers = [Layer("line", np.array([0, top]), np.array([0, top]), colour=GREY, style="dashed")]
     for verdict in verdicts:
         if (own := (table["verdict"] == verdict).to_numpy()).any():
-            x, y, ids = (
-                table[column].to_numpy()[own] for column in (f"{name}_a", f"{name}_b", "id")
+            x, y = (table[f"{name}_{side}"].to_numpy()[own] for side in "ab")
+            layers.append(
+                scatter(x, y, at[own], labels(comparison, at[own]), verdict, _TINTS[verdict])
             )
-            layers.append(scatter(x, y, at[own], ids, verdict, _TINTS[verdict]))
     a, b = table[["group_a", "group_b"]].iloc[0]
     return Chart(f"{name.capitalize()} against {name}", label.format(a), label.format(b), layers)
 
@@ -52,18 +55,18 @@ def comparison_charts(
 ) -> dict[str, Chart]:
     """For the rows of one pair. The heatmaps show one verdict, or all that differ."""
     table, period = comparison.table.iloc[at], comparison.period
-    rhythmic = table["verdict"].isin(VERDICTS[:4]).to_numpy()
+    rhythmic = table["verdict"].isin(VERDICTS[:-1]).to_numpy()
     if not rhythmic.any():
         return {}
     top = table.loc[rhythmic, ["amplitude_a", "amplitude_b"]].to_numpy().max()
     charts = {
-        "phases": _against(comparison, at, "phase", "Peak in {} (h)", period, ("same", "changed")),
+        "phases": _against(comparison, at, "phase", "Peak in {} (h)", period, VERDICTS[4:1:-1]),
         "amplitudes": _against(
-            comparison, at, "amplitude", "Amplitude in {}", top, VERDICTS[3::-1]
+            comparison, at, "amplitude", "Amplitude in {}", top, VERDICTS[4::-1]
         ),
     }
     charts["phases"].x_step = hour_step(period)
-    shown = table["verdict"].isin([verdict] if verdict else VERDICTS[:3]).to_numpy()
+    shown = table["verdict"].isin([verdict] if verdict else CHANGES).to_numpy()
     if shown.any():
         peak = np.where(table["verdict"] == "gained", table["phase_b"], table["phase_a"])
         order = at[shown][np.lexsort([peak[shown], table["verdict"].to_numpy(str)[shown]])]
@@ -75,6 +78,38 @@ def comparison_charts(
             title = f"{name}: {verdict or 'changed, then gained, then lost'}"
             charts[f"heatmap_{side}"] = heatmap(comparison, columns[name], order, title, spread)
     return charts
+
+
+def movement_charts(comparison: Comparison, pair: int = 0) -> dict[str, Chart]:
+    """How the rhythmic series moved, around the typical change that the table was tested for."""
+    typical = comparison.overall.iloc[pair]
+    if np.isnan(typical["p"]):
+        return {}
+    a, b = typical["group_a"], typical["group_b"]
+    table = comparison.table.iloc[pair_rows(comparison)[a, b]]
+    charts, half = {}, comparison.period / 2
+    if not np.isnan(typical["phase_shift"]):
+        shifts = whole_table.shifts(table, comparison.period)
+        reach = half if np.percentile(np.abs(shifts), 98) > half / 2 else half / 2
+        words = f"Peak in {b} minus peak in {a}", "Hours (earlier ← 0 → later)", "Series"
+        charts["shifts"] = Chart(*words, _histogram(shifts, typical["phase_shift"], reach))
+    ratios = np.log2(np.r_[typical["amplitude_ratio"], whole_table.ratios(table)].clip(1 / 8, 8))
+    ticks = {-3.0: "≤ 1/8", -2: "1/4", -1: "1/2", 0: "1", 1: "2", 2: "4", 3: "≥ 8"}
+    layers = _histogram(ratios[1:], ratios[0], 3)
+    charts["ratios"] = Chart(f"Amplitude in {b} over {a}", "Ratio", "Series", layers, x_ticks=ticks)
+    return charts
+
+
+def _histogram(values: Array, typical: float, reach: float) -> list[Layer]:
+    count = 49 if len(values) > 300 else 25
+    centres = np.linspace(-reach, reach, count)
+    heights = np.histogram(values, cell_edges(centres))[0]
+    top = np.array([0, 1.05 * max(heights.max(), 1)])
+    return [
+        Layer("bars", centres, heights, "series", legend=False),
+        Layer("line", np.zeros(2), top, "no change", GREY, style="dashed", legend=False),
+        Layer("line", np.full(2, typical), top, "typical change", colour(1), legend=False),
+    ]
 
 
 def mean_traces(data: Dataset, names: list[str], lights: Lights = None) -> Chart:

@@ -70,10 +70,12 @@ def _draw(chart: Chart, axes: Any) -> None:
     handles = [_layer(chart, layer, axes, first=i == 0) for i, layer in enumerate(chart.layers)]
     axes.set_title(_printable(chart.title), loc="center" if chart.polar else "left")
     if chart.polar:
-        period = chart.x_range[1] if chart.x_range else 24
         axes.set(theta_zero_location="N", theta_direction=-1, axisbelow=True)
-        axes.set_xticks(np.arange(6) * np.pi / 3, [f"{h:.3g} h" for h in np.arange(6) * period / 6])
+        axes.set_xticks(
+            np.arange(6) * np.pi / 3, [f"{h:.3g} h" for h in np.arange(6) * chart.cycle / 6]
+        )
         axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+        _legend(chart, handles, axes, loc="center left", bbox_to_anchor=(1.12, 0.5))
         return
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label, xlim=chart.x_range, ylim=chart.y_range)
     for start, stop in chart.shaded:
@@ -82,7 +84,9 @@ def _draw(chart: Chart, axes: Any) -> None:
         if names is not None:
             at = range(0, len(names), 1 + len(names) // 31)
             axis.set_ticks(at, [_printable(names[i][:30]) for i in at], rotation=angle, ha="right")
-    if chart.log_x:
+    if chart.x_ticks:
+        axes.set_xticks(list(chart.x_ticks), list(map(_printable, chart.x_ticks.values())))
+    elif chart.log_x:
         axes.set_xscale("log")
         axes.set_xticks(ticks := chart.log_ticks(), [f"{tick:g}" for tick in ticks])
         axes.xaxis.set_minor_locator(NullLocator())
@@ -90,13 +94,19 @@ def _draw(chart: Chart, axes: Any) -> None:
         axes.xaxis.set_major_locator(MultipleLocator(chart.x_step))
     if chart.downwards:
         axes.invert_yaxis()
+    _legend(chart, handles, axes)
+
+
+def _legend(chart: Chart, handles: list[Any], axes: Any, **place: Any) -> None:
     if chart.has_legend:
         shown = {
             layer.name: h
             for layer, h in zip(chart.layers, handles, strict=True)
             if layer.name and layer.legend
         }
-        axes.legend(list(shown.values()), list(map(_printable, shown)), fontsize=8, framealpha=0.6)
+        axes.legend(
+            list(shown.values()), list(map(_printable, shown)), fontsize=8, framealpha=0.6, **place
+        )
 
 
 def _layer(chart: Chart, layer: Layer, axes: Any, first: bool) -> Any:
@@ -116,9 +126,11 @@ def _layer(chart: Chart, layer: Layer, axes: Any, first: bool) -> Any:
         place = next(i for i, other in enumerate(bars) if other is layer)
         width = 0.92 * (np.diff(x).min() if len(x) > 1 else 1) / len(bars)
         return axes.bar(x + (place - (len(bars) - 1) / 2) * width, y, width, color=layer.colour)
+    if layer.kind == "spoke":
+        return axes.plot(x * 2 * np.pi / chart.cycle, y, "o-", color=layer.colour, markevery=[1])[0]
     if layer.kind == "wedges":
-        turn = 2 * np.pi / (chart.x_range[1] if chart.x_range else 24)
-        return axes.bar(x * turn, y, 0.92 * 2 * np.pi / len(x), color=scale(norm(x)))
+        tint = (layer.colour, 0.35) if z is None else scale(norm(x))
+        return axes.bar(x * 2 * np.pi / chart.cycle, y, 0.92 * 2 * np.pi / len(x), color=tint)
     if layer.kind == "heat":
         marks = axes.pcolormesh(
             cell_edges(x), cell_edges(y), z, cmap=scale, norm=norm, rasterized=True

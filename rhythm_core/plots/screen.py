@@ -35,7 +35,7 @@ def to_plotly(chart: Chart, height: int = 340) -> go.Figure:
         "margin": {
             "l": 10,
             "r": 10,
-            "t": 36 + 24 * max(legend_lines, chart.polar),
+            "t": 36 + 24 * (1 if chart.polar else legend_lines),
             "b": 25 if chart.polar else 10,
         },
         "showlegend": chart.has_legend,
@@ -48,10 +48,11 @@ def to_plotly(chart: Chart, height: int = 340) -> go.Figure:
         ],
     }
     if chart.polar:
-        period = chart.x_range[1] if chart.x_range else 24
+        if chart.has_legend:
+            layout["legend"] = {"x": 1.08, "y": 0.5}
         ticks = {
             "tickvals": np.arange(6) * 60,
-            "ticktext": [f"{h:.3g} h" for h in np.arange(6) * period / 6],
+            "ticktext": [f"{h:.3g} h" for h in np.arange(6) * chart.cycle / 6],
         }
         lines = {"gridcolor": "rgba(128,128,128,0.3)", "showline": False}
         layout["polar"] = {
@@ -80,6 +81,9 @@ def _axis(chart: Chart, which: str) -> dict[str, Any]:
         axis |= {"range": ends[:: -1 if which == "y" and chart.downwards else 1], "showgrid": False}
     if which == "y":
         return axis
+    if chart.x_ticks:
+        ticks = chart.x_ticks
+        return axis | {"tickvals": list(ticks), "ticktext": list(map(_plain, ticks.values()))}
     if chart.log_x:
         return axis | {"type": "log", "tickvals": chart.log_ticks()}
     return axis | ({"dtick": chart.x_step, "tick0": 0} if chart.x_step else {})
@@ -137,10 +141,14 @@ def _traces(chart: Chart, layer: Layer, index: int) -> list[dict[str, Any]]:
             cells | {"hoverinfo": "skip", "hovertemplate": None},
             targets | {"selected": hidden, "unselected": hidden},
         ]
-    if layer.kind == "wedges":
-        period = chart.x_range[1] if chart.x_range else 24
+    if chart.polar:
         del trace["x"], trace["y"]
-        polar = {"type": "barpolar", "r": y, "theta": x / period * 360, "marker": marker}
+        polar = {"type": "barpolar", "r": y, "theta": x / chart.cycle * 360, "marker": marker}
+        if layer.kind == "spoke":
+            polar |= {"type": "scatterpolar", "mode": "lines+markers", "line": {"width": 3}}
+            marker["size"] = [0, 10]
+        elif layer.style == "faint":
+            marker["opacity"] = 0.35
         return [trace | polar | {"hovertemplate": "%{text}<extra></extra>"}]
     if layer.kind == "bars":
         return [trace | {"type": "bar", "marker": marker}]

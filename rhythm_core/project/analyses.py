@@ -3,12 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import pandas as pd
-
-from ..citations import BENJAMINI_HOCHBERG, Citation
-from ..comparison import periods, rhythms
-from ..methods.sr import SR
-from ..terms import Terms, describe_terms
+from ..comparison import accounts, enrichment, factorial, periods, rhythms
+from ..comparison.accounts import Account
+from ..comparison.groups import with_sample_groups
 
 if TYPE_CHECKING:
     from .project import Project
@@ -17,79 +14,49 @@ if TYPE_CHECKING:
 class Call(NamedTuple):
     """The arguments of a public function. They are both run, and written into the script."""
 
-    method: str | None  # whose Result is the first argument; None for the prepared data
+    first: str | None  # the method or analysis whose outcome comes first; None for the data
     keywords: dict[str, Any]
+    seconds: float | None = None  # an estimate, for a function that reports its progress
 
 
 class Kind(NamedTuple):
     function: Callable[..., Any]
     call: Callable[["Project", Mapping[str, Any]], Call | None]  # None while it cannot be made
-    meanings: Mapping[str, str]
-    procedure: Callable[[Any], str]
-    citations: tuple[Citation, ...]
-    highlights: Callable[[Any], list[pd.DataFrame]]  # for the report
+    account: Callable[[Any, float], Account]  # of the outcome, at a false discovery rate
 
 
 def _comparison_call(project: "Project", asked: Mapping[str, Any]) -> Call | None:
-    if not {asked["a"], asked["b"]} - {None} <= set(project.prepared().sample_groups or []):
-        return None
-    return Call(None, {**asked, "fdr": project.settings.fdr, **project.terms().keywords})
+    data, terms = with_sample_groups(project.prepared()), project.terms()
+    seconds = rhythms.seconds(data, asked["a"], asked["b"], terms)
+    settings = {"seed": project.settings.seed, "fdr": project.settings.fdr}
+    return Call(None, {**asked, **settings, **terms.keywords}, seconds)
 
 
-def _comparison_procedure(found: rhythms.Comparison) -> str:
-    terms = Terms(found.subject, found.covariates)
-    if found.subject and found.subjects == "hotelling":
-        test = "Hotelling's test of the subjects' cosine and sine coefficients"
-    elif found.subject:
-        test = (
-            "an F test of the mean cosine and sine coefficients against their scatter between "
-            "subjects (paired for subjects in both groups, and shrunk across 20 or more series)"
-        )
-    else:
-        test = "a Wald test of the cosine and sine coefficients, with a variance for each group"
-    allowed = f", allowing for {describe_terms(found.data, terms)}" if terms.columns else ""
-    return (
-        f"Groups were compared at {found.period:g} h by {test}{allowed}, and "
-        f"{found.table['p'].count():,} p-values were adjusted by Benjamini-Hochberg."
-    )
-
-
-def _comparison_highlights(found: rhythms.Comparison) -> list[pd.DataFrame]:
-    table = found.table
-    verdicts = table[table["verdict"] != ""].value_counts(["group_a", "group_b", "verdict"])
-    shown = ["id", "verdict", "p", "q", "amplitude_a", "amplitude_b", "phase_a", "phase_b"]
-    return [verdicts.reset_index(), table.nsmallest(20, "p")[shown]]
+def _factor_call(project: "Project", asked: Mapping[str, Any]) -> Call | None:
+    seconds = factorial.seconds(project.prepared(), asked["factors"], project.terms())
+    return Call(None, {**asked, **project.terms().keywords}, seconds)
 
 
 def _period_call(project: "Project", asked: Mapping[str, Any]) -> Call | None:
-    if asked["method"] not in project.current():
-        return None
     keywords = {name: asked.get(name) for name in ("a", "b", "test")}
     return Call(asked["method"], keywords | {"seed": project.settings.seed})
 
 
-def _period_procedure(found: periods.PeriodComparison) -> str:
-    return (
-        f"Mean periods were compared by the two-sided test {found.test.upper()} of Costa et al. "
-        "(2013), with Holm's correction over pairs of groups."
-    )
+def _enrichment_call(project: "Project", asked: Mapping[str, Any]) -> Call | None:
+    if project.gene_sets is None:
+        return None
+    settings = {"fdr": project.settings.fdr, "seed": project.settings.seed}
+    return Call(asked["of"], {"sets": project.gene_sets} | settings)
 
 
+_COMPARISON = Kind(rhythms.compare, _comparison_call, accounts.of_comparison)
+_ENRICHMENT = Kind(enrichment.enrich, _enrichment_call, accounts.of_enrichment)
+# An analysis comes after those that it can start from.
 KINDS = {
-    "comparison": Kind(
-        rhythms.compare,
-        _comparison_call,
-        rhythms.MEANINGS,
-        _comparison_procedure,
-        (BENJAMINI_HOCHBERG,),
-        _comparison_highlights,
-    ),
-    "period tests": Kind(
-        periods.compare_periods,
-        _period_call,
-        periods.MEANINGS,
-        _period_procedure,
-        SR.citations,
-        lambda found: [found.table.drop(columns=["statistic", "phase_p"])],
-    ),
+    "comparison": _COMPARISON,
+    "all groups": _COMPARISON,
+    "factors": Kind(factorial.compare_factors, _factor_call, accounts.of_factors),
+    "period tests": Kind(periods.compare_periods, _period_call, accounts.of_period_tests),
+    "gene sets": _ENRICHMENT,
+    "gene sets of changes": _ENRICHMENT,
 }

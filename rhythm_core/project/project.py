@@ -1,14 +1,18 @@
 """One analysis from file to results. Each stage is worked out once, and again only on a change."""
 
+import copy
 import json
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 from ..analysis import advice
 from ..analysis.result import Result, terms_of
 from ..analysis.run import analyze
+from ..comparison.accounts import Account
+from ..comparison.factorial import FactorComparison
 from ..comparison.rhythms import Comparison
 from ..dataset import Dataset, annotation_count, fingerprint
 from ..design import Period, parse_period
@@ -26,11 +30,11 @@ from ..reading.formats.grid import Grid
 from ..reading.formats.source import Source
 from ..reading.tables.table import Table
 from ..terms import Terms, parse_terms
-from .analyses import KINDS
+from .analyses import KINDS, Call
 from .settings import Settings
 
 T = TypeVar("T")
-_FILES = ("source", "sample_sheet", "series_table")
+_FILES = ("source", "sample_sheet", "series_table", "gene_sets")
 
 
 class Project:
@@ -38,6 +42,7 @@ class Project:
         self.source, self.settings = source, settings or Settings()
         self.sample_sheet: Source | None = None
         self.series_table: Source | None = None
+        self.gene_sets: Source | None = None
         self.results: dict[str, Result] = {}
         self._memory: dict[str, tuple[Any, Any]] = {}
         self._lock = threading.RLock()
@@ -178,6 +183,9 @@ class Project:
                 found[name] = result
         return found
 
+    def tests(self) -> list[Result]:
+        return [result for name, result in self.current().items() if lookup(name).is_test]
+
     def _matches(self, result: Result, options: Mapping[str, Any]) -> bool:
         method = lookup(result.method)
         try:
@@ -189,18 +197,37 @@ class Project:
         same_settings = now == (result.period, result.seed, result.options)
         return same_data and same_settings and terms == terms_of(result)
 
-    def outcome(self, name: str) -> Any:
+    def call(self, name: str) -> Call | None:
+        asked = self.settings.analyses.get(name)
+        return KINDS[name].call(self, asked) if asked else None
+
+    def outcome(self, name: str, progress: Progress | None = None) -> Any:
         """What the named analysis finds; None if it is not asked for or has nothing to work on."""
-        asked, kind = self.settings.analyses.get(name), KINDS[name]
-        if not asked or (call := kind.call(self, asked)) is None:
+        if (call := self.call(name)) is None:
             return None
-        first = self.current()[call.method] if call.method else self.prepared()
-        key = first, json.dumps(call.keywords)
-        return self.remember(name, key, lambda: kind.function(first, **call.keywords))
+        earlier = list(KINDS)[: list(KINDS).index(name)]
+        if call.first in earlier:
+            first = self.outcome(str(call.first))
+        else:
+            first = self.current().get(call.first) if call.first else self.prepared()
+        if first is None:
+            return None
+        keywords = call.keywords | ({} if call.seconds is None else {"progress": progress})
+        key = first, copy.deepcopy(call.keywords)
+        return self.remember(name, key, lambda: KINDS[name].function(first, **keywords))
 
     def outcomes(self) -> dict[str, Any]:
         found = {name: self.outcome(name) for name in KINDS}
         return {name: outcome for name, outcome in found.items() if outcome is not None}
+
+    def accounts(self) -> dict[str, Account]:
+        fdr = self.settings.fdr
+        return {
+            name: self.remember(
+                f"{name} account", (one, fdr), partial(KINDS[name].account, one, fdr)
+            )
+            for name, one in self.outcomes().items()
+        }
 
     def settle_analyses(self) -> None:
         """Forget the analyses that the data no longer allow."""
@@ -215,7 +242,7 @@ class Project:
         held = [value for _, value in list(self._memory.values())]
         results: list[Any] = [
             *self.results.values(),
-            *(v for v in held if isinstance(v, Comparison)),
+            *(v for v in held if isinstance(v, Comparison | FactorComparison)),
         ]
         datasets = {v for v in held if isinstance(v, Dataset)} | {result.data for result in results}
         datasets |= {v.prepared for v in held if isinstance(v, Plan)}

@@ -5,6 +5,7 @@ from . import summary
 from .choices import FIELDS, HOURS_PER, parse_choices
 from .formats.grid import Grid, column_letters
 from .formats.source import Source
+from .gene_sets import read_sets
 from .layouts.layout import ROLE_KEYWORDS, Layout
 from .tables.pooling import may_be_replicates
 from .tables.table import Table
@@ -22,5 +23,6 @@ __all__ = [
     "listing",
     "may_be_replicates",
     "parse_choices",
+    "read_sets",
     "summary",
 ]

@@ -9,7 +9,7 @@ import pandas as pd
 from ..dataset import Dataset
 from ..errors import InputError, listing
 from ..reading.formats.source import Source
-from ..stats.harmonic import TAU
+from ..stats.harmonic import TAU, cosine
 from ..stats.waveforms import skewed_cosine
 from .generate import MUSSEL_TIMES, ar1_noise, with_outliers
 
@@ -56,6 +56,23 @@ def _luciferase(rng: np.random.Generator) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
+def gene_sets() -> Source:
+    """For the omics example: three sets that were drawn to show something, and twenty at random."""
+    table, rng = _omics(np.random.default_rng(1)), np.random.default_rng(2)
+    kind, wild_type = table["simulated_as"], table.filter(like="WT_").to_numpy()
+    peak = cosine(wild_type, np.repeat(np.arange(0, 48, 4), 2), 24).phase
+    pools = {
+        "peak in the morning": kind.isin(["same", "shifted"]) & (peak > 7) & (peak < 12),
+        "rhythmic at any time": kind == "same",
+        "lost in KO": kind == "lost",
+    } | {f"random {k + 1}": kind != "" for k in range(20)}
+    lines = [
+        "\t".join([f"simulated: {name}", "simulated", *rng.choice(table["gene"][pool], 30, False)])
+        for name, pool in pools.items()
+    ]
+    return Source("simulated_gene_sets.gmt", "\n".join([*lines, ""]).encode())
+
+
 class Example(NamedTuple):
     title: str
     about: str
@@ -80,12 +97,12 @@ def example(name: str) -> bytes:
 
     Parameters
     ----------
-    name : {'omics', 'uneven', 'luciferase'}
+    name : {'omics', 'uneven', 'luciferase', 'gene_sets'}
 
     Returns
     -------
     bytes
-        The CSV file. Pass it to `read`, or write it to disk as `rhythmlab examples` does.
+        A CSV file for `read`; 'gene_sets' is a GMT file that goes with 'omics', for `enrich`.
 
     Examples
     --------
@@ -97,8 +114,11 @@ def example(name: str) -> bytes:
 
 
 def example_source(name: str) -> Source:
-    if not isinstance(name, str) or name not in EXAMPLES:
-        raise InputError(f"There is no example {name!r}. Choose from {listing(EXAMPLES, 9)}.")
+    known = [*EXAMPLES, "gene_sets"]
+    if not isinstance(name, str) or name not in known:
+        raise InputError(f"There is no example {name!r}. Choose from {listing(known, 9)}.")
+    if name == "gene_sets":
+        return gene_sets()
     return _source(name, EXAMPLES[name].make(np.random.default_rng(1)).round(3))
 
 

@@ -111,7 +111,7 @@ def test_comparisons(run):
         ("analyze omics.csv --out omics.csv", "already an input"),
         ("analyze omics.csv --out no/where.csv", "folder"),
         ("replay omics.csv", "not a RhythmLab project"),
-        ("compare luciferase.csv", "two groups"),
+        ("compare luciferase.csv", "groups of series"),
     ],
 )
 def test_mistakes_exit_with_2(run, line, cause):

@@ -54,3 +54,7 @@ def test_agreement_counts_the_calls_of_each_combination_of_tests():
         ["Cosinor + ANOVA", 3],
         ["Cosinor", 1],
     ]
+
+
+def test_the_likely_partner_of_a_wild_type_is_its_own_knockout():
+    assert groups.likely_partner("Cry WT", ["Bmal1 WT", "Bmal1 KO", "Cry KO"]) == "Cry KO"

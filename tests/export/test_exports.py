@@ -35,7 +35,15 @@ def test_csv_keeps_numbers_exactly_and_defuses_formulas(project):
 
 def test_excel_holds_text_as_text_with_dictionary_and_settings(project):
     book = openpyxl.load_workbook(io.BytesIO(tables.to_excel(tables.all_tables(project))))
-    assert book.sheetnames == ["ejtk", "robust", "sr", "comparison", "columns", "settings"]
+    assert book.sheetnames == [
+        "ejtk",
+        "robust",
+        "sr",
+        "comparison",
+        "comparison, overall",
+        "columns",
+        "settings",
+    ]
     assert [(c.value.strip(), c.data_type) for c in book["ejtk"]["A"][1:8]] == [
         (i, "s") for i in ODD_IDS
     ]

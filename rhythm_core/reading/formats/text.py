@@ -55,6 +55,14 @@ def read_text(content: bytes, choices: Choices) -> Grid:
     return Grid(_with_corner(rows), decimal=choices.decimal, separator=separator, saved_as=saved_as)
 
 
+def decoded(content: bytes) -> str:
+    """For a file that is no table, where a misread letter in a title does no harm."""
+    try:
+        return content.decode(_encoding(content), "replace")
+    except Question as question:
+        return content.decode(str(question.choices[0]), "replace")
+
+
 def _split_plainly(content: bytes, separator: str) -> Ragged | None:
     """The fast way, for the usual file in which no quotation marks protect a separator."""
     if separator == " ":

@@ -1,0 +1,197 @@
+"""Power and error rates of the comparisons: `python -m benchmarks.comparing [PART]`."""
+
+import sys
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import pandas as pd
+
+import rhythm_core as rc
+from rhythm_core.comparison.pair import CHANGES
+from rhythm_core.stats import Array
+
+from .report import SHARED, ZHANG, table
+
+Lines = Iterator[list[str]]
+ONE_DAY = np.arange(0.0, 24, 4)
+KINDS = {"alike": 1500, "lost": 300, "gained": 300, "shifted": 300, "flat": 7600}
+
+
+def grouped(parts: list[Array], times: list[Array], **columns: Array) -> rc.Dataset:
+    names = np.repeat(list("abcdefgh")[: len(parts)], [len(own) for own in times])
+    samples = pd.DataFrame(columns) if columns else None
+    return rc.Dataset(np.hstack(parts), np.concatenate(times), None, names, samples=samples)
+
+
+def changing(
+    rng: np.random.Generator,
+    times: list[Array],
+    shift: float = 4,
+    noisier: float = 1,
+    scale: float = 1,
+) -> tuple[rc.Dataset, Array]:
+    """Amplitudes of 0.2 × U(1.5, 4) in noise of SD 0.2·√(6/χ²₆). Only the last group differs."""
+    kind = np.repeat(list(KINDS), [round(scale * count) for count in KINDS.values()])[:, None]
+    amplitude, peak = 0.2 * rng.uniform(1.5, 4, kind.shape), rng.uniform(0, 24, kind.shape)
+    spread, level = 0.2 * np.sqrt(6 / rng.chisquare(6, kind.shape)), rng.uniform(4, 12, kind.shape)
+    parts = []
+    for k, own in enumerate(times):
+        last = k == len(times) - 1
+        wave = np.cos(2 * np.pi * (own - peak - shift * last * (kind == "shifted")) / 24)
+        wave *= amplitude * ~np.isin(kind, ["flat", "lost" if last else "gained"])
+        parts.append(level + wave + spread * noisier**last * rng.normal(size=wave.shape))
+    return grouped(parts, times), kind[:, 0]
+
+
+def two_groups(seeds: int = 10) -> None:
+    two, three, four = (np.repeat(ONE_DAY, count) for count in (2, 3, 4))
+    cases: dict[str, tuple[list[Array], float, float]] = {
+        "6 × 2": ([two, two], 4, 1),
+        "6 × 3": ([three, three], 4, 1),
+        "6 × 1": ([ONE_DAY, ONE_DAY], 4, 1),
+        "6 × 2, shifted by 12 h": ([two, two], 12, 1),
+        "6 × 3, b twice as noisy": ([three, three], 4, 2),
+        "6 × 4 against 6 × 1 twice as noisy": ([four, ONE_DAY], 4, 2),
+        "Four groups of 6 × 2": ([two] * 4, 4, 1),
+    }
+
+    def score(seed: int, times: list[Array], shift: float, noisier: float) -> list[float]:
+        data, kind = changing(np.random.default_rng(seed), times, shift, noisier)
+        found, last = rc.compare(data).table, (data.sample_groups or [])[-1]
+        kind = np.tile(kind, len(found) // len(kind))
+        true = np.isin(kind, ["lost", "gained", "shifted"]) & (found["group_b"] == last)
+        called, same = found["q"] <= 0.05, found["verdict"] == "same"
+        wrong, any_call = (x.groupby(found["id"]).any().sum() for x in (called & ~true, called))
+        return [
+            called[true].mean(),
+            found["verdict"][true].isin(CHANGES).mean(),
+            called[true & (kind == "shifted")].mean(),
+            wrong / max(any_call, 1),
+            same[true].mean(),
+            same[kind == "alike"].mean(),
+            (found["p"][~true] <= 0.05).mean(),
+        ]
+
+    table(
+        [
+            "Design",
+            "Power",
+            "By verdict",
+            "Shifted only",
+            "FDR",
+            "Changed, 'same'",
+            "Alike, 'same'",
+            "Null p ≤ 0.05",
+        ],
+        (
+            [name, *(f"{x:.3f}" for x in np.mean([score(s, *case) for s in range(seeds)], axis=0))]
+            for name, case in cases.items()
+        ),
+    )
+
+
+def unchanged(rng: np.random.Generator, times: list[Array], series: int) -> rc.Dataset:
+    peak = rng.uniform(0, 24, (series, 1))
+    waves = [2 * np.cos(2 * np.pi * (own - peak) / 24) for own in times]
+    return grouped([wave + rng.normal(size=wave.shape) for wave in waves], times)
+
+
+def many_groups(experiments: int = 1000) -> None:
+    def lines() -> Lines:
+        for replicates in (1, 2, 3):
+            cells, rng = [], np.random.default_rng(replicates)
+            for groups, series in ((3, 6), (4, 6), (6, 6), (4, 500)):
+                times, count = [np.repeat(ONE_DAY, replicates)] * groups, experiments
+                tables = (rc.compare(unchanged(rng, times, series)).table for _ in range(count))
+                cells.append(f"{100 * np.mean([(t['q'] <= 0.05).any() for t in tables]):.1f}")
+            yield [f"6 × {replicates}", *cells]
+
+    table(["Design", "3 groups, 6 series", "4, 6", "6, 6", "4, 500"], lines())
+
+
+def correlated(
+    rng: np.random.Generator,
+    times: list[Array],
+    series: int = 1000,
+    shift: float = 0,
+    noisier: float = 1,
+    subjects: Array | None = None,
+) -> rc.Dataset:
+    """A third is rhythmic. Each sample is off by an SD of 0.7 h, and has three hidden factors."""
+    hours, in_b = np.concatenate(times), np.repeat([0, 1], [len(own) for own in times])
+    peak = rng.choice([10, 22], (series, 1)) + rng.normal(0, 3, (series, 1))
+    amplitude = rng.uniform(1, 4, (series, 1)) * (np.arange(series) % 3 == 0)[:, None]
+    late = rng.normal(0, 0.7, len(hours)) + shift * in_b
+    noise = rng.normal(0, 0.5, (series, 3)) @ rng.normal(size=(3, len(hours)))
+    noise += rng.normal(size=noise.shape)
+    if subjects is not None:
+        late += rng.normal(0, 1, subjects.max() + 1)[subjects]
+        noise += rng.normal(0, 2, (series, subjects.max() + 1))[:, subjects]
+    values = amplitude * np.cos(2 * np.pi * (hours - peak - late) / 24) + noise * noisier**in_b
+    values += rng.normal(size=(series, 1)) * in_b
+    columns = {} if subjects is None else {"subject": subjects}
+    return grouped(np.hsplit(values, [len(times[0])]), times, **columns)
+
+
+def whole_table(experiments: int = 400) -> None:
+    two, three, six = np.repeat(ONE_DAY, 2), np.repeat(ONE_DAY, 3), np.tile(ONE_DAY, 6)
+    cases: dict[str, tuple[list[Array], float, Array | None]] = {
+        "6 × 3": ([three, three], 1, None),
+        "6 × 2": ([two, two], 1, None),
+        "12 × 1": ([np.arange(0.0, 24, 2)] * 2, 1, None),
+        "6 × 3, b twice as noisy": ([three, three], 2, None),
+        "6 × 4 against 6 × 2 twice as noisy": ([np.repeat(ONE_DAY, 4), two], 2, None),
+        "6 × 2, at other times in b": ([two, two + 2], 1, None),
+        "6 subjects in each": ([six, six], 1, np.repeat(np.arange(12), 6)),
+        "8 subjects in both": (
+            [np.tile(ONE_DAY, 8)] * 2,
+            1,
+            np.tile(np.repeat(np.arange(8), 6), 2),
+        ),
+    }
+
+    def lines() -> Lines:
+        for name, (times, noisier, subjects) in cases.items():
+            rng, cells = np.random.default_rng(3), []
+            for shift, count in ((0, experiments), (1.5, experiments // 8)):
+                subject = None if subjects is None else "subject"
+                tables = (
+                    correlated(rng, times, 1000, shift, noisier, subjects) for _ in range(count)
+                )
+                found = pd.concat(rc.compare(data, subject=subject).overall for data in tables)
+                cells.append(f"{100 * (found['p'] <= 0.05).mean():.1f}")
+            yield [name, *cells, f"{found['phase_shift'].mean():.2f}"]
+
+    table(["Design", "No change", "1.5 h later", "Mean estimate (h)"], lines())
+    for path in (SHARED / "data").glob("GSE108688*"):
+        print(rc.compare(rc.recommend(rc.read(path)).prepared, "NC", "HFD").overall.to_string())
+
+
+def gene_sets(count: int = 5000) -> None:
+    """Random sets of Zhang's genes."""
+    result, rng = rc.analyze(rc.read(ZHANG), "combined"), np.random.default_rng(4)
+    ids, called = result.table["id"].to_numpy(), (result.table["q"] <= 0.05).to_numpy()
+
+    def lines() -> Lines:
+        for low, high in ((3, 6), (6, 30), (30, 500)):
+            cells = []
+            for pool, column in ((ids, "p"), (ids[called], "phase_p")):
+                sizes = rng.integers(low, high, count)
+                sets = {str(k): rng.choice(pool, n, replace=False) for k, n in enumerate(sizes)}
+                p = rc.enrich(result, sets).table[column]
+                cells.append(f"{100 * (p <= 0.05).mean():.1f} / {100 * (p <= 0.001).mean():.2f}")
+            yield [f"{low} to {high - 1}", *cells]
+
+    table(["Genes per set", "Over-represented", "Peak together"], lines())
+
+
+PARTS: dict[str, Callable[[], None]] = {
+    "power": two_groups,
+    "groups": many_groups,
+    "whole": whole_table,
+    "sets": gene_sets,
+}
+
+if __name__ == "__main__":
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part]()

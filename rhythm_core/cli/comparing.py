@@ -1,0 +1,223 @@
+"""The subcommands that compare groups, and the one for gene sets."""
+
+from typing import Any
+
+import click
+
+from ..comparison import factor_columns, periods, with_sample_groups
+from ..comparison.accounts import Account
+from ..comparison.rhythms import AMPLITUDE_MARGIN, PHASE_MARGIN, SUBJECTS
+from ..export import html_report, tables
+from ..project import decisions
+from ..project.project import Project
+from ..reading.formats.source import load
+from ..reading.gene_sets import read_sets
+from . import arguments
+from .output import check_targets, emit, say, write
+from .running import introduce, run_analysis, run_methods
+
+
+def _pair_arguments(command: arguments.Command) -> arguments.Command:
+    return click.argument("a", required=False)(click.argument("b", required=False)(command))
+
+
+def _prepared(file: str, period: str, flags: dict[str, Any], **settings: Any) -> Project:
+    """With the plan's preparation and model."""
+    project = arguments.project_of(file, flags, period=arguments.period_of(period), **settings)
+    data = project.data()
+    if not flags["pool"] and with_sample_groups(data) is not data:
+        say("Reading: The columns of each name were pooled as one group's replicates.")
+        project.settings.choices["pool"] = "groups"
+    decisions.adopt(project, methods=False)
+    introduce(project, planned=True)
+    return project
+
+
+def _emit(project: Project, account: Account, out: str | None, report: str | None) -> None:
+    emit(account.sheets["table"].table, out, tables.all_tables(project) if out else {})
+    if report:
+        write(report, html_report(project))
+
+
+@click.command()
+@arguments.period_flag
+@arguments.seed_flag
+@arguments.fdr_flag
+@arguments.out_flag
+@arguments.report_flag
+@click.option("--patterns", metavar="FILE", help="Also write which groups share each rhythm.")
+@arguments.term_flags
+@click.option(
+    "--subjects", type=click.Choice(SUBJECTS.choices), default=SUBJECTS.default, help=SUBJECTS.help
+)
+@click.option(
+    "--amplitude-margin", type=float, default=AMPLITUDE_MARGIN.default, help=AMPLITUDE_MARGIN.help
+)
+@click.option("--phase-margin", type=float, help=PHASE_MARGIN.help)
+@arguments.data_flags
+@_pair_arguments
+def compare(
+    file: str,
+    period: str,
+    seed: int,
+    fdr: float,
+    out: str | None,
+    report: str | None,
+    patterns: str | None,
+    **flags: Any,
+) -> None:
+    """Test each series for a change of rhythm from sample group A to B (by default, all pairs).
+
+    The data are prepared and modelled as the plan of `analyze` would.
+    """
+    check_targets(arguments.inputs(file, flags), out, report, patterns)
+    project = _prepared(file, period, flags, seed=seed, fdr=fdr)
+    asked = {n: flags[n] for n in ("a", "b", "subjects", "amplitude_margin", "phase_margin")}
+    account = run_analysis(project, "comparison", asked | {"period": project.settings.period})
+    say(account.highlights[0].to_string(index=False))
+    say(
+        "Here a rhythm in one group means a cosine. Tests that accept other shapes, as `analyze` "
+        "does by default, can differ near the cut-off."
+    )
+    if "patterns" in account.sheets:
+        say(account.highlights[1][:8].to_string(index=False))
+    _emit(project, account, out, report)
+    if patterns:
+        table = project.outcome("comparison").patterns
+        emit(table, patterns, {"patterns": table})
+
+
+@click.command("compare-factors")
+@arguments.period_flag
+@arguments.fdr_flag
+@arguments.out_flag
+@arguments.report_flag
+@arguments.term_flags
+@arguments.data_flags
+@click.argument("named", metavar="[FACTOR]...", nargs=-1)
+@click.option(
+    "--factor",
+    "--factors",
+    "factors",
+    multiple=True,
+    metavar="COLUMN",
+    help="Another way to name the factors.",
+)
+def compare_factors(
+    file: str,
+    named: tuple[str, ...],
+    factors: tuple[str, ...],
+    period: str,
+    fdr: float,
+    out: str | None,
+    report: str | None,
+    **flags: Any,
+) -> None:
+    """Test whether each FACTOR alters each series' rhythm, and whether they interact.
+
+    Factors are columns of the sample table; by default, those that make up the groups.
+    """
+    check_targets(arguments.inputs(file, flags), out, report)
+    project = _prepared(file, period, flags, fdr=fdr)
+    wanted = [name for text in (*named, *factors) for name in text.split(",")]
+    asked = {"factors": wanted or factor_columns.likely(project.prepared())}
+    account = run_analysis(project, "factors", asked | {"period": project.settings.period})
+    _emit(project, account, out, report)
+
+
+@click.command()
+@click.option("--method", metavar="NAME[:OPTION=VALUE,…]", help="The test; by default, the plan's.")
+@click.option(
+    "--changed", nargs=2, metavar="A B", help="Take the series that change from group A to B."
+)
+@arguments.period_flag
+@arguments.seed_flag
+@arguments.fdr_flag
+@arguments.out_flag
+@arguments.report_flag
+@arguments.term_flags
+@arguments.data_flags
+@click.argument("sets")
+def enrich(
+    file: str,
+    sets: str,
+    method: str | None,
+    changed: tuple[str, str] | None,
+    period: str,
+    seed: int,
+    fdr: float,
+    out: str | None,
+    report: str | None,
+    **flags: Any,
+) -> None:
+    """Test the gene SETS of a GMT file against the rhythmic or the changed series of FILE."""
+    check_targets([*arguments.inputs(file, flags), sets], out, report)
+    read_sets(gene_sets := load(sets))
+    chosen = arguments.methods_of([method] if method else [])
+    project = arguments.project_of(
+        file, flags, period=arguments.period_of(period), seed=seed, fdr=fdr, methods=chosen
+    )
+    project.gene_sets = gene_sets
+    if not chosen:
+        decisions.adopt(project, methods=not changed)
+    introduce(project, planned=not chosen)
+    if changed:
+        pair = {"a": changed[0], "b": changed[1], "period": project.settings.period}
+        run_analysis(project, "comparison", pair)
+        account = run_analysis(project, "gene sets of changes", {"of": "comparison"})
+    else:
+        run_methods(project)
+        result = (project.tests() or list(project.results.values()))[0]
+        account = run_analysis(project, "gene sets", {"of": result.method})
+    _emit(project, account, out, report)
+
+
+@click.command("compare-periods")
+@click.option(
+    "--method",
+    default="sr",
+    show_default=True,
+    metavar="NAME[:OPTION=VALUE,…]",
+    help="The period estimator.",
+)
+@click.option(
+    "--test",
+    default="t0",
+    show_default=True,
+    metavar="t0|t1|t2",
+    help="Welch's test, or Costa's bootstrap tests.",
+)
+@arguments.period_flag
+@arguments.seed_flag
+@arguments.out_flag
+@arguments.data_flags
+@_pair_arguments
+def compare_periods(
+    file: str,
+    a: str | None,
+    b: str | None,
+    method: str,
+    test: str,
+    period: str,
+    seed: int,
+    out: str | None,
+    **flags: Any,
+) -> None:
+    """Test groups of traces A and B (by default, all pairs) for different periods and phases."""
+    check_targets(arguments.inputs(file, flags), out)
+    chosen = arguments.methods_of([method])
+    asked = {"method": next(iter(chosen)), "a": a, "b": b, "test": test}
+    project = arguments.project_of(
+        file,
+        flags,
+        period=arguments.period_of(period),
+        seed=seed,
+        methods=chosen,
+        analyses={"period tests": asked},
+    )
+    introduce(project)
+    periods.TEST.parse(test)
+    periods.check_names(project.prepared(), a, b)
+    run_methods(project)
+    sheets = tables.all_tables(project)
+    emit(sheets["period tests"], out, sheets)

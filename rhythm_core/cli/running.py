@@ -1,0 +1,80 @@
+"""Work through a project, saying what is read, decided and found."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from rich.console import Console
+from rich.progress import Progress
+
+from ..analysis import advice, selection
+from ..comparison.accounts import Account
+from ..errors import InputError
+from ..methods import lookup
+from ..methods.shared.base import Progress as Callback
+from ..project import decisions
+from ..project.project import Project
+from ..reading import summary
+from . import arguments
+from .output import say
+
+
+def plan_lines(project: Project, planned: bool) -> list[str]:
+    lines = [
+        f"Reading: {made.text} (Undo: --{made.keyword.replace('_', '-')} {made.undo})"
+        for made in decisions.adjustments(project)
+    ]
+    for name, reason in decisions.in_force(project).items():
+        undo = f" (Undo: --without {name})" if name in decisions.undoable(project) else ""
+        lines.append(f"Plan: {reason}{undo}")
+    for doubt in decisions.questions(project) if planned else []:
+        answers = "; or ".join(map(arguments.flags_of, doubt.answers))
+        lines.append(f"Question: {doubt.text} (Answer: {answers})")
+    return lines
+
+
+def introduce(project: Project, planned: bool = False) -> None:
+    say(f"Read {summary.sentence(project.reading(), project.data())}")
+    for line in filter(None, [summary.joined(project.data()), *plan_lines(project, planned)]):
+        say(line)
+    for warning in [*summary.cautions(project.reading()), *project.doubts(), *project.warnings()]:
+        say(f"Warning: {warning}")
+
+
+@contextmanager
+def _progress(title: str, seconds: float) -> Iterator[Callback]:
+    if seconds > 10:
+        say(f"{title} will take {advice.duration(seconds)}.")
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(title, total=1)
+        yield lambda share: bar.update(task, completed=share)
+
+
+def run_analysis(project: Project, name: str, asked: dict[str, Any]) -> Account:
+    project.settings.analyses[name] = asked
+    call = project.call(name)
+    assert call is not None
+    with _progress("The comparison", call.seconds or 0) as bar:
+        project.outcome(name, bar)
+    account = project.accounts()[name]
+    for finding in account.findings:
+        say(finding)
+    return account
+
+
+def run_methods(project: Project) -> None:
+    data, settings = project.prepared(), project.settings
+    for name, options in settings.methods.items():
+        if obstacle := advice.obstacle(
+            data, lookup(name), project.period, options, project.terms_for(name)
+        ):
+            raise InputError(obstacle)
+    for name, options in settings.methods.items():
+        method = lookup(name)
+        with _progress(method.title, advice.seconds(data, method, project.period, options)) as bar:
+            result = project.run(name, bar)
+        say(selection.counts(result, settings.fdr).dropna(axis=1).round(2).to_string(index=False))
+        for note in selection.checks(result, np.arange(len(result.table)), settings.fdr):
+            say(f"Warning: {note}")

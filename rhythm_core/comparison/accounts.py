@@ -1,0 +1,156 @@
+"""What the report, the workbook and the command line say of each kind of comparison."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import pandas as pd
+
+from ..analysis.result import annotated, with_labels
+from ..citations import BENJAMINI_HOCHBERG, SMYTH, Citation
+from ..methods.sr import SR
+from ..stats import Array
+from ..stats.shrinkage import FEWEST_SERIES
+from ..terms import Terms, describe_terms
+from . import enrichment, factorial, patterns, periods, rhythms, sentences, whole_table
+
+_WEIGHTING = Citation(
+    "Genovese CR, Roeder K, Wasserman L",
+    2006,
+    "False discovery control with p-value weighting",
+    "Biometrika 93:509-524",
+)
+_PATTERNS = Citation(
+    "Weger BD et al.",
+    2021,
+    "Systematic analysis of differential rhythmic liver gene expression mediated by the circadian "
+    "clock and feeding rhythms",
+    "PNAS 118:e2015803118",
+)
+_SHOWN = 20
+
+
+class Sheet(NamedTuple):
+    table: pd.DataFrame
+    meanings: Mapping[str, str]
+
+
+class Account(NamedTuple):
+    findings: list[str]
+    highlights: list[pd.DataFrame]
+    sheets: dict[str, Sheet]  # by the attribute that holds each; the first is `table`
+    procedure: str
+    citations: tuple[Citation, ...]
+
+
+def _allowed(found: rhythms.Comparison | factorial.FactorComparison) -> str:
+    terms = Terms(found.subject, found.covariates)
+    return f", allowing for {describe_terms(found.data, terms)}" if terms.columns else ""
+
+
+def _shares(found: rhythms.Comparison) -> bool:
+    classical = found.subject and found.subjects == "hotelling"
+    return len(found.data.ids) >= FEWEST_SERIES and not classical
+
+
+def _best(table: pd.DataFrame, by: str = "p") -> Array:
+    return table[by].dropna().nsmallest(_SHOWN).index.to_numpy()
+
+
+def of_comparison(found: rhythms.Comparison, fdr: float) -> Account:
+    table, sheets = found.table, {"table": Sheet(annotated(found), rhythms.MEANINGS)}
+    pairs = ["group_a", "group_b"] if "q_any" in table else []
+    shown = ["id", *pairs, "verdict", "p", "q", "amplitude_a", "amplitude_b", "phase_a", "phase_b"]
+    highlights = [rhythms.verdict_counts(found)]
+    procedure, citations = _comparison_procedure(found), [BENJAMINI_HOCHBERG]
+    if _shares(found):
+        citations += [SMYTH, _WEIGHTING]
+    if found.overall["p"].notna().any():
+        sheets["overall"] = Sheet(found.overall, whole_table.MEANINGS)
+        how = "reversing subjects' residuals" if found.subject else "permuting samples"
+        procedure += f" The typical change of phase and of amplitude was tested by {how}."
+    if 2 < len(found.groups) <= patterns.MOST_GROUPS:
+        sheets["patterns"] = Sheet(found.patterns, patterns.MEANINGS)
+        highlights.append(patterns.counts(found.patterns, fdr)[:_SHOWN])
+        procedure += " Rhythmic series were sorted by which groups share a rhythm, by the BIC."
+        citations.append(_PATTERNS)
+    highlights.append(with_labels(found, _best(table), shown))
+    findings = [*sentences.whole_table(found), sentences.changes(found), sentences.margins(found)]
+    return Account(findings, highlights, sheets, procedure, tuple(citations))
+
+
+def _comparison_procedure(found: rhythms.Comparison) -> str:
+    if found.subject and found.subjects == "hotelling":
+        test = "Hotelling's test of the subjects' cosine and sine coefficients"
+    elif found.subject:
+        test = (
+            "an F test of the mean cosine and sine coefficients against their scatter between "
+            "subjects (paired for subjects in both groups)"
+        )
+    else:
+        test = "a Wald test of the cosine and sine coefficients, with a variance for each group"
+    parts = [f"Groups were compared at {found.period:g} h by {test}{_allowed(found)}."]
+    if "q_any" in found.table:
+        parts.append("Pairs were tested stage-wise, after one test of any change among the groups.")
+    parts.append("The false discovery rate was held by the Benjamini-Hochberg procedure.")
+    if _shares(found):
+        parts.insert(1, "Variances were shrunk across series.")
+        parts.append("Series with a rhythm in the pooled groups were given more weight in it.")
+    amplitude, phase = found.margins
+    parts.append(
+        f"A rhythm was called the same if one-sided tests at 5% ruled out a {amplitude:g}-fold "
+        f"change of amplitude and a shift of {phase:.3g} h."
+    )
+    return " ".join(parts)
+
+
+def of_factors(found: factorial.FactorComparison, fdr: float) -> Account:
+    effects = found.table[found.table["term"] != factorial.RHYTHM]
+    shrunk = ", with variances shrunk across series" * (len(found.data.ids) >= FEWEST_SERIES)
+    procedure = (
+        f"A baseline and a {found.period:g} h cosine were fitted for each combination of "
+        f"{' and '.join(found.factors)}{_allowed(found)}. Each factor's and interaction's effect "
+        f"on the cosine and sine coefficients was tested by an F test{shrunk}, and the p-values of "
+        "each term were adjusted by Benjamini-Hochberg."
+    )
+    return Account(
+        sentences.factor_answers(found, fdr),
+        [with_labels(found, _best(effects), ["id", "term", "p", "q"])],
+        {"table": Sheet(annotated(found), factorial.MEANINGS)},
+        " ".join([procedure, *found.notes]),
+        (SMYTH, BENJAMINI_HOCHBERG),
+    )
+
+
+def of_period_tests(found: periods.PeriodComparison, fdr: float) -> Account:
+    return Account(
+        [],
+        [found.table.drop(columns=["statistic", "phase_p"])],
+        {"table": Sheet(found.table, periods.MEANINGS)},
+        f"Mean periods were compared by the two-sided test {found.test.upper()} of Costa et al. "
+        "(2013), with Holm's correction over pairs of groups.",
+        SR.citations,
+    )
+
+
+def of_enrichment(found: enrichment.Enrichment, fdr: float) -> Account:
+    table, timed = found.table, "phase" in found.table
+    findings = [
+        (f"{group}: " if group else "") + sentences.set_counts(found, group)
+        for group in table["group"].unique()
+    ]
+    highlights = [table.loc[_best(table), ["group", "set", "size", "hits", "fold", "p", "q"]]]
+    procedure = (
+        f"Gene sets were tested for over-representation among the "
+        f"{'rhythmic' if timed else 'called'} genes, against all tested genes (hypergeometric test)"
+    )
+    if timed:
+        shown = ["group", "set", "hits", "phase", "concentration", "phase_p", "phase_q"]
+        highlights.append(table.loc[_best(table, "phase_p"), shown])
+        procedure += ", and for peaking together, against random sets of the rhythmic genes"
+    return Account(
+        [sentences.matching(found), *findings],
+        highlights,
+        {"table": Sheet(table, {name: enrichment.MEANINGS[name] for name in table})},
+        f"{procedure}, with Benjamini-Hochberg adjustment.",
+        (BENJAMINI_HOCHBERG,),
+    )

@@ -1,0 +1,163 @@
+"""What a comparison or an enrichment found, in words."""
+
+import numpy as np
+import pandas as pd
+
+from ..analysis.result import Result, rows_of_group
+from ..methods import lookup
+from ..stats import Array
+from . import factorial
+from .enrichment import Enrichment
+from .pair import CHANGES
+from .rhythms import Comparison
+
+_LEVEL = 0.05
+
+
+def whole_table(comparison: Comparison) -> list[str]:
+    """A sentence for each pair that has enough rhythmic series; of many, for those that moved."""
+    tested = comparison.overall.dropna(subset="p")
+    if len(tested) <= 1:
+        return [_moved(row) for _, row in tested.iterrows()]
+    moved = [_moved(row) for _, row in tested[tested["p"] <= _LEVEL].iterrows()]
+    if len(moved) < len(tested):
+        where = "the other pairs" if moved else "any pair"
+        moved.append(f"The typical peak time and amplitude do not differ detectably in {where}.")
+    return moved
+
+
+def _moved(row: pd.Series) -> str:
+    shift, ratio = row["phase_shift"], row["amplitude_ratio"]
+    timing, size = f"show no clear shift (p = {row['phase_p']:.2g})", "no clear change of amplitude"
+    if np.isnan(shift):
+        timing = "are too few in both groups to show a shift,"
+    elif row["phase_p"] <= _LEVEL:
+        way = "earlier" if shift < 0 else "later"
+        timing = f"typically peak {abs(shift):.1f} h {way} (p = {row['phase_p']:.2g})"
+    if row["amplitude_p"] <= _LEVEL:
+        size = f"{f'{ratio:.2g}' if ratio < 10 else 'over ten'} times the amplitude"
+    return (
+        f"Taken together, the rhythms in {row['group_b']}, against {row['group_a']}, {timing} and "
+        f"have {size} (p = {row['amplitude_p']:.2g})."
+    )
+
+
+def changes(comparison: Comparison) -> str:
+    table, level = comparison.table, f"at a false discovery rate of {100 * comparison.fdr:g}%"
+    count = len(set(comparison.series_of[table["verdict"].isin(CHANGES)]))
+    if "q_any" in table:
+        differing = int((table["q_any"][: len(comparison.data.ids)] <= comparison.fdr).sum())
+        return (
+            f"{differing:,} series differ in rhythm among the {len(comparison.groups)} groups "
+            f"{level}; for {count:,} of them, the data also say between which."
+        )
+    if len(table) == 1:
+        row = table.iloc[0]
+        return (
+            f"Verdict: {row['verdict']} (p = {row['p']:.2g})." if row["verdict"] else row["status"]
+        )
+    if count:
+        return f"One by one, {count:,} series change{'s' * (count == 1)} {level}."
+    return f"No change is significant in a single series {level}."
+
+
+def margins(comparison: Comparison) -> str:
+    amplitude, phase = comparison.margins
+    return (
+        f"'Same' means that a {amplitude:g}-fold change of amplitude and a shift of {phase:.3g} h "
+        "are ruled out."
+    )
+
+
+def _called_elsewhere(comparison: Comparison, result: Result, side: str, at: Array) -> Array:
+    """The other test's q-values for rows of one pair."""
+    group = comparison.table[f"group_{side}"].iloc[at[0]]
+    return result.table["q"].to_numpy()[rows_of_group(result, group)[comparison.series_of[at]]]
+
+
+def rhythm_in_each(comparison: Comparison, position: int, result: Result | None) -> str:
+    """Whether one series is rhythmic in each group, and why another test may say otherwise."""
+    row, parts, others = comparison.table.iloc[position], [], []
+    for side in "ab":
+        group, q = row[f"group_{side}"], row[f"q_rhythm_{side}"]
+        called = q <= comparison.fdr
+        figure = "" if np.isnan(q) else f" (q = {q:.2g})"
+        parts.append(f"{'rhythmic' if called else 'no significant rhythm'} in {group}{figure}")
+        if result is not None and result.data is comparison.data:
+            other = _called_elsewhere(comparison, result, side, np.array([position]))[0]
+            if (other <= comparison.fdr) != called:
+                others.append(f"q = {other:.2g} in {group}")
+    text = f"As a cosine: {'; '.join(parts)}."
+    if result is None or not others:
+        return text
+    return (
+        f"{text} The Results page has {' and '.join(others)}, because {_why(comparison, result)}."
+    )
+
+
+def disagreement(comparison: Comparison, result: Result | None) -> str | None:
+    """How often a test of rhythmicity calls the first pair's series otherwise, and why."""
+    if result is None or result.data is not comparison.data:
+        return None
+    at, fdr = np.arange(len(comparison.data.ids)), comparison.fdr
+    differs = [
+        (_called_elsewhere(comparison, result, side, at) <= fdr)
+        != (comparison.table[f"q_rhythm_{side}"].to_numpy()[at] <= fdr)
+        for side in "ab"
+    ]
+    if not (count := int(np.any(differs, axis=0).sum())):
+        return None
+    return (
+        f"For {count:,} series, the results of {lookup(result.method).title} differ on whether "
+        f"there is a rhythm in a group, because {_why(comparison, result)}."
+    )
+
+
+def _why(comparison: Comparison, result: Result) -> str:
+    if result.period != comparison.period:
+        return f"another period was tested there, and here it is {comparison.period:g} h"
+    if result.method == "cosinor" and result.options["harmonics"] == 1:
+        return "only the comparison shares information on noise across series"
+    return "that test accepts waves of other shapes, while only cosines are compared"
+
+
+def factor_counts(found: factorial.FactorComparison, fdr: float) -> pd.DataFrame:
+    table = found.table.assign(called=found.table["q"] <= fdr)
+    counts = table.groupby("term", sort=False).agg(tested=("p", "count"), found=("called", "sum"))
+    return counts.reset_index().assign(question=[question(found, term) for term in counts.index])
+
+
+def question(found: factorial.FactorComparison, term: str) -> str:
+    if term in found.factors:
+        return f"Does {term} alter the rhythm?"
+    if term == factorial.RHYTHM:
+        return "Is there a rhythm in any group?"
+    first, *others = [name for name in found.factors if f":{name}:" in f":{term}:"]
+    return f"Does the effect of {first} depend on {' and '.join(others)}?"
+
+
+def factor_answers(found: factorial.FactorComparison, fdr: float) -> list[str]:
+    return [
+        f"{row.question} "
+        + (f"In {row.found:,} of {row.tested:,} series." if row.tested else "It cannot be told.")
+        for row in factor_counts(found, fdr).itertuples()
+    ] + found.notes
+
+
+def matching(found: Enrichment) -> str:
+    by = "id" if found.matched_by == "id" else f"'{found.matched_by}'"
+    text = (
+        f"{found.matched:,} of {found.total:,} series are in at least one of the "
+        f"{found.table['set'].nunique():,} gene sets, matched by {by}."
+    )
+    if found.matched < 0.02 * found.total:
+        text += " If that seems few, check that the sets name genes as your data do."
+    return text
+
+
+def set_counts(found: Enrichment, group: str) -> str:
+    table = found.table[found.table["group"] == group]
+    text = f"Sets that are over-represented: {(table['q'] <= found.fdr).sum():,}."
+    if "phase_q" in table:
+        text += f" Sets that peak together: {(table['phase_q'] <= found.fdr).sum():,}."
+    return text

@@ -1,0 +1,93 @@
+"""The commands that compare, and what a project keeps of their analyses."""
+
+import io
+import runpy
+
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+import rhythm_core as rc
+from rhythm_app.launch import main
+from rhythm_core.export import figures, html_report, project_file, provenance, tables
+from rhythm_core.project import Project, Settings
+from rhythm_core.reading import Source
+from tests.conftest import FIXTURES
+from tests.made_up import factorial
+
+MATRIX, SHEET = factorial(24)
+SETS = "<b>early</b>\t\tg0\tg1\tg2\tg3\nspread\t\tg0\tg8\tg16\n"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, text in {"m.csv": MATRIX, "s.csv": SHEET, "sets.gmt": SETS}.items():
+        (tmp_path / name).write_text(text)
+    return lambda line: CliRunner().invoke(main, line.split(), catch_exceptions=False)
+
+
+def printed(done):
+    assert done.exit_code == 0, done.stderr
+    return pd.read_csv(io.StringIO(done.stdout))
+
+
+def test_the_commands_give_pythons_numbers(run):
+    data = rc.read(MATRIX, samples=SHEET)
+    flags = "--samples s.csv --without subject --without covariates"
+    expected = {
+        "compare-factors m.csv diet genotype": rc.compare_factors(data, ["diet", "genotype"]),
+        "compare-factors m.csv": rc.compare_factors(data, ["genotype", "diet"]),
+        "compare m.csv --patterns p.csv": rc.compare(data),
+        "enrich m.csv sets.gmt --method cosinor": rc.enrich(rc.analyze(data, "cosinor"), SETS),
+    }
+    for line, found in expected.items():
+        np.testing.assert_allclose(printed(run(f"{line} {flags}"))["p"], found.table["p"])
+    assert pd.read_csv("p.csv")["pattern"].mode()[0] == "aaaa"
+
+
+def test_one_genes_labelled_columns_are_compared(run):
+    path = FIXTURES / "cases" / "series_groups_cannot_compare.csv"
+    for table in (printed(run(f"compare {path}")), rc.compare(rc.read(path)).table):
+        assert table[["group_a", "group_b", "verdict"]].values.tolist() == [
+            ["ctrl", "drug", "changed"]
+        ]
+
+
+def test_group_names_are_checked_before_any_period_is_estimated(run, monkeypatch):
+    run("examples")
+    monkeypatch.delattr(Project, "run")
+    assert "no group 'mutnat'" in run("compare-periods luciferase.csv WT mutnat").stderr
+    assert "compare-periods" in run("compare luciferase.csv").stderr
+
+
+def test_every_analysis_reaches_the_project_the_workbook_the_report_and_the_script(run):
+    analyses = {
+        "all groups": {"a": None, "b": None},
+        "factors": {"factors": ["genotype", "diet"]},
+        "gene sets": {"of": "cosinor"},
+        "gene sets of changes": {"of": "factors"},
+    }
+    files = {
+        "source": ("m.csv", MATRIX),
+        "sample_sheet": ("s.csv", SHEET),
+        "gene_sets": ("sets.gmt", SETS),
+    }
+    files = {role: Source(name, text.encode()) for role, (name, text) in files.items()}
+    project = Project.of_files(files, Settings(methods={"cosinor": {}}, analyses=analyses))
+    project.run("cosinor")
+    project = project_file.load(project_file.save(project))
+    sheets = tables.all_tables(project)
+    assert {*analyses, "all groups, overall", "all groups, patterns"} <= set(sheets)
+    with open("script.py", "w") as file:
+        file.write(provenance.script(project))
+    runpy.run_path("script.py")
+    for name in [*analyses, "all groups, overall"]:
+        written = pd.read_csv(name.replace(",", "").replace(" ", "_") + ".csv")
+        np.testing.assert_allclose(written["p"], sheets[name]["p"])
+    drawn = [len(figures.analysis_charts(project, name)) > 0 for name in analyses]
+    assert drawn == [True, True, True, False]
+    project.results.clear()
+    project.settings.analyses = {"factors": analyses["factors"]}
+    assert b"Does diet alter the rhythm? In 0 of 24 series." in html_report(project)

@@ -1,0 +1,65 @@
+"""Has the table as a whole moved?"""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rhythm_core as rc
+from benchmarks.comparing import ONE_DAY, correlated
+from rhythm_core.comparison import sentences, whole_table
+
+THREE, SIX = np.repeat(ONE_DAY, 3), np.tile(ONE_DAY, 6)
+DESIGNS = {
+    "same times": ([THREE, THREE], None),
+    "other times": ([THREE, THREE + 2], None),
+    "subjects": ([SIX, SIX], np.repeat(np.arange(12), 6)),
+}
+
+
+def overall(rng, design, series, shift=0.0):
+    times, subjects = DESIGNS[design]
+    data = correlated(rng, times, series, shift, subjects=subjects)
+    return rc.compare(data, subject=None if subjects is None else "subject").overall.iloc[0]
+
+
+@pytest.mark.parametrize("design", DESIGNS)
+def test_correlated_series_do_not_fake_a_shift(design, monkeypatch):
+    monkeypatch.setattr(whole_table, "_MOST_DRAWS", 99)
+    rng = np.random.default_rng(0)
+    p = pd.Series([overall(rng, design, 120)["p"] for _ in range(20)])
+    assert (p <= 0.05).sum() <= 3
+    assert 0.25 < p.median() < 0.9
+
+
+@pytest.mark.parametrize(("design", "shift"), [*((d, -3) for d in DESIGNS), ("same times", 11.5)])
+def test_a_shift_is_found_and_measured(design, shift):
+    found = overall(np.random.default_rng(1), design, 300, shift)
+    assert abs((found["phase_shift"] - shift + 12) % 24 - 12) < 0.9
+    assert found["phase_p"] < 0.01 < found["amplitude_p"]
+
+
+def test_weaker_rhythms_are_found_and_a_noisier_group_is_not_taken_for_a_stronger():
+    data = correlated(np.random.default_rng(2), [THREE, THREE], 600)
+    halved = data.values * np.repeat([1, 0.5], 18)
+    halved[::7, ::5] = np.nan
+    found = rc.compare(rc.Dataset(halved, data.times, None, data.sample_groups))
+    assert found.overall["amplitude_ratio"][0] == pytest.approx(0.5, abs=0.07)
+    assert "no clear shift" in sentences.whole_table(found)[0]
+    assert "times the amplitude (p = 0.001)" in sentences.whole_table(found)[0]
+    noisy = correlated(np.random.default_rng(2), [THREE, THREE], 600, noisier=3)
+    assert rc.compare(noisy).overall["p"][0] > 0.05
+
+
+def test_a_few_series_have_no_typical_change():
+    found = rc.compare(correlated(np.random.default_rng(3), [THREE, THREE], 9, 6))
+    assert found.overall["p"].isna().all()
+    assert sentences.whole_table(found) == []
+
+
+def test_the_high_fat_diet_advances_the_liver(shared):
+    data = rc.recommend(rc.read(next(shared.glob("GSE108688*")))).prepared
+    found = rc.compare(data, "NC", "HFD")
+    assert found.overall["phase_shift"][0] == pytest.approx(-1.2, abs=0.1)
+    assert found.overall["p"][0] < 0.01
+    dbp = found.table[found.table["id"].str.startswith("ENSMUSG00000059824")]
+    assert dbp["verdict"].tolist() == ["inconclusive"]
