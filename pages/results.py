@@ -13,6 +13,7 @@ from rhythm_app.widgets import (
     decided,
     details,
     flow,
+    gene_sets,
     naming,
     tables,
     text,
@@ -25,7 +26,7 @@ shell.guard()
 actions = flow.heading("Results")
 project, results = session.project(), flow.need_results()
 data = project.prepared()
-tests = [result for name, result in results.items() if METHODS[name].is_test]
+tests = project.tests()
 text.warnings(warning for warning in project.warnings() if warning.invalidates_results)
 decided.show(rerun=True)
 with actions:
@@ -95,9 +96,8 @@ with bar:
             width=480,
         )
     st.space("stretch")
-    tab = controls.choose(
-        "Show", "results_tab", ["Series", "Overview"] + ["Agreement"] * (len(tests) > 1)
-    )
+    tabs = ["Series", "Overview", *(gene_sets.tab(data) if is_test else [])]
+    tab = controls.choose("Show", "results_tab", [*tabs, "Agreement"] if len(tests) > 1 else tabs)
 
 text.warnings(selection.checks(result, rows, fdr))
 if tab == "Series":
@@ -123,6 +123,8 @@ elif tab == "Overview":
         else "No series is rhythmic at this false discovery rate, so there are no phases to show."
     )
     charts.gallery(figures, "overview", 420, partial(browsing.pick, result))
+elif tab == gene_sets.TAB:
+    gene_sets.show("gene sets", name, group)
 else:
     calls = agreement.calls(tests, fdr, rows)
     st.markdown(

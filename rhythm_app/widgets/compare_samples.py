@@ -1,21 +1,19 @@
-"""Compare groups of samples, series by series."""
+"""Compare two groups of samples: as a whole, and series by series."""
 
 import numpy as np
 import streamlit as st
 
-from rhythm_core import Dataset
-from rhythm_core.analysis import Array, selection
-from rhythm_core.comparison import rhythms
-from rhythm_core.export import annotated, lights, to_csv
+from rhythm_core import Dataset, Result
+from rhythm_core.analysis import Array, with_labels
+from rhythm_core.comparison import VERDICTS, rhythms, sentences, with_sample_groups
+from rhythm_core.export import annotated, lights
 from rhythm_core.plots import groups
 
 from ..state import session
-from . import charts, controls, decided, tables, text
+from . import charts, comparing, controls, flow, gene_sets, tables, text
 
-_SHOWN = ["id", "verdict", "q", "amplitude_a", "amplitude_b", "phase_difference"]
+_SHOWN = ["id", "verdict", "q", "amplitude_a", "amplitude_b", "phase_difference", "p"]
 _ALL = "all"
-
-
 _DIFFERENCES = {
     "quantity": "Phase is in hours; the others are in the units analysed.",
     "a": "In the reference group.",
@@ -33,101 +31,90 @@ def _pick(rows: Array) -> None:
     )
 
 
+def _shown_test() -> Result | None:
+    """The test that the Results page shows."""
+    tests, shown = session.project().tests(), session.view().get("shown_method")
+    return next((test for test in tests if test.method == shown), tests[0] if tests else None)
+
+
 def show(data: Dataset) -> None:
-    project = session.project()
-    text.warnings(warning for warning in project.warnings() if warning.invalidates_results)
-    decided.show()
-    bar = st.container(horizontal=True, vertical_alignment="bottom", gap="medium")
-    with bar:
-        a, b = controls.pair(list(dict.fromkeys(data.sample_groups or [])), "samples")
-        usual = float(np.mean(project.period or 24))
-        period = controls.kept(
-            st.number_input,
-            "Period (h)",
-            "compare_period",
-            usual,
-            min_value=0.001,
-            format="%g",
-            width=110,
-            help="A cosine of this period is fitted in each group.",
-        )
-        asked = {"a": a, "b": b, "period": period}
-        if project.settings.subject:
-            test = rhythms.SUBJECTS
-            asked["subjects"] = controls.kept(
-                st.selectbox,
-                test.label,
-                "compare_subjects",
-                test.default,
-                options=test.choices,
-                width=140,
-                help=test.help,
-            )
-        with st.container(width=220):
-            controls.fdr_slider()
-        st.space("stretch")
-        tab = controls.choose("Show", "compare_tab", ["Series", "Overview"])
-    project.settings.analyses["comparison"] = asked
-    comparison = project.outcome("comparison")
-    assert comparison is not None
-    table = comparison.table
-    counts = table["verdict"].value_counts()
-    labels = {_ALL: "all series"} | {v: f"{v}: {counts.get(v, 0):,}" for v in rhythms.VERDICTS}
-    verdict = controls.choose(
-        "Verdict", "verdict", list(labels), rhythms.MEANINGS["verdict"], format_func=labels.get
-    )
-    if counts.get("same", 0) and not counts.reindex(rhythms.VERDICTS[:3]).any():
-        st.caption(
-            "No change is significant. Hit lists on the Results page can still differ widely: "
-            "a series just inside the cut-off in one group and just outside in the other has "
-            "not changed."
-        )
-    if tab == "Overview":
-        figures = groups.comparison_charts(
-            comparison, np.arange(len(table)), None if verdict == _ALL else verdict
-        )
-        st.caption(
-            "Click a point or a cell to see its series."
-            if figures
-            else "No series is rhythmic in either group."
-        )
-        charts.gallery(figures, "compare", 400, _pick)
+    pooled = with_sample_groups(data)
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        a, b = controls.pair(list(dict.fromkeys(pooled.sample_groups or [])), "samples")
+        asked = {"a": a, "b": b} | comparing.settings()
+    if pooled is not data:
+        st.caption("The columns of each name are taken as that group's replicates of one measure.")
+    comparison = flow.outcome("comparison", asked)
+    _lead(comparison)
+    counts = comparison.table["verdict"].value_counts()
+    labels = {_ALL: "all"} | {v: f"{v}: {counts.get(v, 0):,}" for v in VERDICTS}
+    with st.container(horizontal=True, vertical_alignment="center"):
+        tab = controls.choose("Show", "compare_tab", ["Series", "Overview", *gene_sets.tab(data)])
+        if tab != gene_sets.TAB:
+            st.space("stretch")
+            verdict = controls.choose("Verdict", "verdict", list(labels), format_func=labels.get)
+    if tab == gene_sets.TAB:
+        gene_sets.show("gene sets of changes", "comparison")
+    elif tab == "Overview":
+        _overview(comparison, verdict)
+    else:
+        _series(comparison, verdict)
+    notes = [sentences.margins(comparison), sentences.disagreement(comparison, _shown_test())]
+    st.caption(text.plain(" ".join(filter(None, notes))))
+
+
+def _lead(comparison: rhythms.Comparison) -> None:
+    """The table as a whole, where it has enough rhythms to speak of one."""
+    rest = sentences.changes(comparison)
+    if comparison.table["verdict"].eq("inconclusive").any():
+        rest += " Significant in one group and not in the other is no change in itself."
+    if not (whole := sentences.whole_table(comparison)):
+        st.markdown(text.plain(rest))
         return
-    rows = np.argsort(table["p"].to_numpy(), kind="stable")
+    words, *places = st.columns([4, 4, 4])
+    words.markdown(f"##### {text.plain(whole[0])}\n{text.plain(rest)}")
+    words.caption(
+        "In each figure, the solid line is the typical change and the dotted one is none."
+    )
+    for place, (name, chart) in zip(
+        places, groups.movement_charts(comparison).items(), strict=True
+    ):
+        with place:
+            charts.show(chart, name, 180)
+
+
+def _overview(comparison: rhythms.Comparison, verdict: str) -> None:
+    figures = groups.comparison_charts(
+        comparison, np.arange(len(comparison.table)), None if verdict == _ALL else verdict
+    )
+    st.caption(
+        "Click a point or a cell to see its series."
+        if figures
+        else "No series is rhythmic in either group."
+    )
+    charts.gallery(figures, "compare", 400, _pick)
+
+
+def _series(comparison: rhythms.Comparison, verdict: str) -> None:
+    table = comparison.table
+    rows = np.lexsort([table["p"], table["q"]])
     rows = rows if verdict == _ALL else rows[table["verdict"].to_numpy()[rows] == verdict]
     left, right = st.columns([9, 11], gap="medium")
     with left:
-        search = controls.kept(
-            st.text_input,
-            "Search",
-            "compare_search",
-            "",
-            placeholder="Search by name, then Enter",
-            icon=":material/search:",
-            label_visibility="collapsed",
-        )
-        rows = selection.Filter(search).apply(comparison, rows, tables.name_index(comparison.data))
-        if not len(rows):
-            st.info("No series matches.")
+        if not len(rows := comparing.searched(comparison, rows)):
             return
-        listed = table.iloc[rows[: tables.MOST_ROWS]][
-            [*_SHOWN, "p", "baseline_difference", "status"]
-        ]
-        tables.ranking(
-            listed.reset_index(drop=True), rows, rhythms.MEANINGS, "compared", 350, overlay=False
-        )
-        st.download_button(
-            "Whole comparison (CSV)",
-            lambda: to_csv(annotated(comparison)),
-            "comparison.csv",
-            "text/csv",
-            on_click="ignore",
-            icon=":material/download:",
-            help="Every series, with all differences and intervals.",
+        shown = [*_SHOWN, "baseline_difference", "status"]
+        listed = with_labels(comparison, rows[: tables.MOST_ROWS], shown)
+        row = comparing.chosen_row(listed, rows, rhythms.MEANINGS, "compared")
+        comparing.download(
+            "Whole comparison",
+            lambda: annotated(comparison),
+            "comparison",
+            "Every series, with all differences and intervals.",
         )
     with right:
-        row = tables.selected("compared", rows)[0]
         with st.container(horizontal=True, vertical_alignment="center"):
             tables.stepper("compared", rows, row)
-        charts.show(groups.both_fits(comparison, row, lights(project)), "both", 290)
+        charts.show(groups.both_fits(comparison, row, lights(session.project())), "both", 290)
+        st.caption(text.plain(sentences.rhythm_in_each(comparison, row, _shown_test())))
         tables.show(rhythms.differences(comparison, row), _DIFFERENCES)

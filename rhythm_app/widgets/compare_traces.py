@@ -10,7 +10,6 @@ from rhythm_core.analysis import METHODS, Array, advice, rows_of_group, selectio
 from rhythm_core.comparison import periods
 from rhythm_core.export import lights
 from rhythm_core.plots import groups, overview
-from rhythm_core.reading import may_be_replicates
 
 from ..state import session
 from . import browsing, charts, controls, flow, tables, text
@@ -35,13 +34,6 @@ def show(data: Dataset) -> None:
     results = {
         name: result for name, result in project.current().items() if METHODS[name].estimates_period
     }
-    if not results and may_be_replicates(data):
-        flow.stop(
-            "To compare these groups, tell the Data page that the columns are replicates of "
-            "one series.",
-            "Go to Data",
-            "data",
-        )
     if not results:
         st.info(
             "Groups of traces are compared by their periods, which have not been estimated yet."
@@ -49,6 +41,8 @@ def show(data: Dataset) -> None:
         if obstacle := advice.obstacle(data, METHODS["sr"], project.period, {}):
             flow.stop(obstacle, "Choose a method", "method")
         st.button("Estimate periods with SR", type="primary", on_click=_estimate_periods)
+        seconds = advice.seconds(data, METHODS["sr"], project.period, {})
+        st.caption(f"This takes {advice.duration(seconds)}.")
         return
     sizes = Counter(data.series_groups)
     names = [name for name, size in sizes.items() if size > 1]
@@ -111,15 +105,11 @@ def show(data: Dataset) -> None:
 
 
 def _period_tests(asked: dict[str, Any]) -> None:
-    project = session.project()
-    project.settings.analyses["period tests"] = asked
     try:
-        found = project.outcome("period tests")
+        found = flow.outcome("period tests", asked)
     except InputError as error:
-        del project.settings.analyses["period tests"]
         text.problem(error)
         return
-    assert found is not None
     if len(found.table) == 1:
         row = found.table.iloc[0]
         st.markdown(

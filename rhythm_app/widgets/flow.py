@@ -159,6 +159,27 @@ def wait_for_run() -> None:
     workspace.run = None
 
 
+def outcome(name: str, asked: dict[str, Any]) -> Any:
+    """One of the project's analyses, with an estimate and progress if it takes a while."""
+    project, place = session.project(), st.empty()
+    project.settings.analyses[name] = asked
+    try:
+        call = project.call(name)
+        seconds = (call and call.seconds) or 0
+        words = f"Comparing… This takes {advice.duration(seconds)}."
+
+        def progress(share: float) -> None:
+            place.progress(share, words)
+
+        found = project.outcome(name, progress if seconds > 1 else None)
+    except InputError:
+        del project.settings.analyses[name]
+        raise
+    finally:
+        place.empty()
+    return found
+
+
 def need_results() -> dict[str, Result]:
     """The current results. Those that the settings have outdated are named, and never shown."""
     need_data()

@@ -56,6 +56,7 @@ def ranking(
     name: str,
     height: int,
     overlay: bool = True,
+    what: str = "series",
 ) -> None:
     """`table` holds the first of `rows`. A click selects a series; ticks select several."""
     key = f"{session.fresh_key(name)}_{hash(rows[: len(table)].tobytes())}"
@@ -80,7 +81,7 @@ def ranking(
     )
     cut = f"The best {len(table):,} of " if len(table) < len(rows) else ""
     ticks = ", tick several to overlay" if overlay else ""
-    st.caption(f"{cut}{len(rows):,} series. Click a row to see it{ticks}, or a heading to sort.")
+    st.caption(f"{cut}{len(rows):,} {what}. Click a row to see it{ticks}, or a heading to sort.")
 
 
 def stepper(name: str, rows: Array, current: int) -> None:

@@ -330,3 +330,39 @@ def test_an_installed_wheel_serves_the_dashboard_on_loopback(browser, installed,
         person.context.close()
     finally:
         server.stop()
+
+
+def test_a_factorial_design_and_its_patterns(visitor, shared):
+    visitor.upload(next(shared.glob("weger*counts*")))
+    visitor.click("Next: sampling")
+    visitor.tap("A sample sheet")
+    visitor.upload(next(shared.glob("weger*samples*")))
+    visitor.open("Compare")
+    visitor.sees(re.compile(r"in Bmal1 KO, against Bmal1 WT.*0\.[45]\d* times the amplitude"))
+    visitor.tap("All groups")
+    visitor.sees("Pattern: Bmal1 WT = Cry WT; flat in Bmal1 KO, Cry KO")
+    visitor.tap("Factors")
+    visitor.sees(re.compile(r"Does genotype alter the rhythm\? 1\d\d"))
+    visitor.sees("Does line alter the rhythm? 0")
+    curve_is_drawn(visitor)
+    table = pd.read_csv(io.BytesIO(visitor.download("All terms")))
+    assert table["term"].unique().tolist() == ["rhythm", "line", "genotype", "line:genotype"]
+
+
+def test_names_are_joined_and_gene_sets_tested(visitor, tmp_path):
+    names = "".join(f"sim{k:04},Gene{k}\n" for k in range(1, 1001))
+    (tmp_path / "names.csv").write_text("id,symbol\n" + names)
+    sets = re.sub(r"sim0*(\d+)", r"GENE\1", rc.example("gene_sets").decode())
+    (tmp_path / "sets.gmt").write_text(sets)
+    visitor.click("Omics")
+    visitor.click("Analyse now")
+    visitor.click("Names")
+    visitor.upload(tmp_path / "names.csv")
+    visitor.page.keyboard.press("Escape")
+    visitor.type("Search", "Gene42")
+    visitor.sees("Gene42 in WT")
+    visitor.tap("Gene sets")
+    visitor.upload(tmp_path / "sets.gmt")
+    visitor.sees("491 of 1,000 series are in at least one of the 23 gene sets, matched by 'symbol'")
+    visitor.sees("Sets that peak together: 1.")
+    expect(visitor.page.locator(".legendtext").last).to_have_text("simulated: peak in the morning")

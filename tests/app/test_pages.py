@@ -126,7 +126,7 @@ def test_an_unsuitable_method_says_why(app):
 def test_compare_pages(app):
     app.click("Omics").open("compare").set("verdict", "lost")
     assert set(app.at.dataframe[0].value["verdict"]) == {"lost"}
-    assert app.set("compare_tab", "Overview").charts == 4
+    assert app.set("compare_tab", "Overview").charts == 6
     assert "Wald test" in app.open("export").text
     app.open("data").click("Luciferase").open("compare").click("Estimate periods")
     assert "h in mutant (p = " in app.set("period_test", "t2").text
@@ -162,7 +162,10 @@ def test_work_that_release_0_1_left_on_disk_opens_whole(app):
     assert "sim7 in WT" in app.text
     assert [app.at.get_by_key(key).value for key in ("shown_method", "fdr")] == ["gtest", 0.1]
     assert list(app.project.current()) == ["combined", "gtest"]
-    assert app.project.settings.analyses["comparison"] == {"a": "WT", "b": "KO", "period": 24}
+    assert (
+        app.project.settings.analyses["comparison"].items()
+        >= {"a": "WT", "b": "KO", "period": 24}.items()
+    )
     assert app.project.prepared().samples["batch"].tolist()[:4] == ["a", "b", "a", "a"]
 
 
