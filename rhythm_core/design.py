@@ -86,6 +86,8 @@ class Design:
         return grid.start + grid.step * grid.index if grid else self.times
 
     def describe(self) -> str:
+        if len(self.points) == 1:
+            return f"one time point, {self.points[0]:.5g} h"
         low, high = self.replicates.min(), self.replicates.max()
         spacing = f"every {_interval(self.grid.step)}" if self.grid else "unevenly spaced"
         count = f"{low}" if low == high else f"{low} to {high}"

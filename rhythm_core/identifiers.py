@@ -15,4 +15,5 @@ def keys(names: Iterable[object]) -> pd.Series:
     texts = pd.Series(list(names), dtype=object)
     texts = texts.where(texts.notna(), "").map(str).astype("string[pyarrow]")
     texts = without_version(texts.str.normalize("NFKC").str.strip().str.lower())
+    texts = texts.str.replace(r"^(\d+)\.0$", r"\1", regex=True)  # Entrez ids that became floats
     return texts.str.replace(r"^([a-p])0(\d)$", r"\1\2", regex=True).astype(object)

@@ -48,7 +48,7 @@ def _patterns(comparison: rhythms.Comparison) -> None:
         tables.ranking(listed, rows, patterns.COUNT_MEANINGS, "pattern", 330, False, "patterns")
         st.caption(
             "Groups joined by = share one rhythm. Each rhythmic series gets the pattern that fits "
-            "best; that sorts them, and does not prove a difference."
+            "best; that sorts them, and proves no difference. A noisier group can pose as one."
         )
         comparing.download(
             "Patterns", lambda: comparison.patterns, "patterns", "Each series' best two patterns."

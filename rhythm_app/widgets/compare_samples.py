@@ -68,6 +68,7 @@ def _lead(comparison: rhythms.Comparison) -> None:
     rest = sentences.changes(comparison)
     if comparison.table["verdict"].eq("inconclusive").any():
         rest += " Significant in one group and not in the other is no change in itself."
+    rest = " ".join([rest, *sentences.pairing(comparison)])
     if not (whole := sentences.whole_table(comparison)):
         st.markdown(text.plain(rest))
         return
@@ -77,7 +78,7 @@ def _lead(comparison: rhythms.Comparison) -> None:
         "In each figure, the solid line is the typical change and the dotted one is none."
     )
     for place, (name, chart) in zip(
-        places, groups.movement_charts(comparison).items(), strict=True
+        places, groups.movement_charts(comparison).items(), strict=False
     ):
         with place:
             charts.show(chart, name, 180)

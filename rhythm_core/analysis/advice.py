@@ -74,7 +74,9 @@ def reason(
     if unused := unused_terms(method, options, terms):
         return f"it cannot allow for {unused}"
     for name, job in _jobs(data, method, period, options, terms).items():
-        if why := needs.any_rhythm(job) or method.obstacle(job):
+        if (why := needs.any_rhythm(job)) and name:
+            return f"{why} (group '{name}'); {needs.EXCLUDE}"
+        if why := why or method.obstacle(job):
             return why + (f" (group '{name}')" if name else "")
     return None
 

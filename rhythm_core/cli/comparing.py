@@ -34,7 +34,9 @@ def _prepared(file: str, period: str, flags: dict[str, Any], **settings: Any) ->
 
 
 def _emit(project: Project, account: Account, out: str | None, report: str | None) -> None:
-    emit(account.sheets["table"].table, out, tables.all_tables(project) if out else {})
+    sheets, last = tables.all_tables(project) if out else {}, list(project.settings.analyses)[-1]
+    table = account.sheets["table"].table
+    emit(table, out, {last: table} | sheets)
     if report:
         write(report, html_report(project))
 

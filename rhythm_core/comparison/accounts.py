@@ -74,7 +74,12 @@ def of_comparison(found: rhythms.Comparison, fdr: float) -> Account:
         procedure += " Rhythmic series were sorted by which groups share a rhythm, by the BIC."
         citations.append(_PATTERNS)
     highlights.append(with_labels(found, _best(table), shown))
-    findings = [*sentences.whole_table(found), sentences.changes(found), sentences.margins(found)]
+    findings = [
+        *sentences.whole_table(found),
+        sentences.changes(found),
+        *sentences.pairing(found),
+        sentences.margins(found),
+    ]
     return Account(findings, highlights, sheets, procedure, tuple(citations))
 
 

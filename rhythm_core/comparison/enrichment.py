@@ -120,6 +120,8 @@ def enrich(result: Any, sets: Any, *, fdr: float = 0.05, seed: int = 0) -> Enric
     for listed in lists:
         # A gene with several series counts once, by its most significant.
         first = np.sort(np.unique(gene_of[listed.series], return_index=True)[1])
+        # One without a name could be in no set, and would make every set look enriched.
+        first = first[gene_of[listed.series[first]] >= 0]
         called = first[listed.called[first]]
         hits = in_set[:, gene_of[listed.series[called]]].tocsr().sorted_indices()
         found = _over_represented(in_set[:, gene_of[listed.series[first]]], hits)
@@ -129,7 +131,7 @@ def enrich(result: Any, sets: Any, *, fdr: float = 0.05, seed: int = 0) -> Enric
         names, own = labels[listed.series[called]], np.split(hits.indices, hits.indptr[1:-1])
         found["members"] = np.array([", ".join(names[k[:_MOST_LISTED]]) for k in own], object)
         tables.append(pd.DataFrame({"group": listed.name, "set": list(members), **found}))
-    matched = int((in_set.sum(axis=0) > 0)[gene_of].sum())
+    matched = int((in_set.sum(axis=0) > 0)[gene_of[gene_of >= 0]].sum())
     table = pd.concat(tables, ignore_index=True)
     return Enrichment(table, matched, len(gene_of), column, cycle, fdr, peaks)
 
@@ -163,20 +165,18 @@ def _lists(result: Result | Comparison | FactorComparison, fdr: float) -> Iterat
 
 
 def _match(data: Dataset, sets: dict[str, list[str]]) -> tuple[str, Array, sparse.csc_array]:
-    """The column that the sets name genes by, each series' gene, and sets × genes."""
+    """The column that the sets name genes by, each series' gene or -1, and sets × genes."""
     member_of, written = pd.factorize(np.array(list(chain(*sets.values())), dtype=object))
     wanted, table = identifiers.keys(written), data.series.drop(columns="group")
-    columns = {name: identifiers.keys(table[name]) for name in table.select_dtypes(exclude="float")}
+    columns = {name: identifiers.keys(table[name]) for name in table.columns[:30]}
     best = max(columns, key=lambda name: wanted.isin(columns[name]).sum())
     if not wanted.isin(columns[best]).any():
         raise InputError(
             f"No series is in any gene set. The sets have names like {listing(written[1:4])}, and "
-            f"the data {listing(data.ids[:3])}. Join a table that has both kinds of name (Names, "
+            f"the data {listing(data.ids[:3])}. Join a table that has both kinds (Names, "
             "on the page; --series on the command line)."
         )
-    # Series without a name are genes too, each of its own.
-    keys = columns[best].mask(columns[best] == "", "\t" + table.index.astype(str))
-    gene_of, genes = pd.factorize(keys)
+    gene_of, genes = pd.factorize(columns[best].mask(columns[best] == ""))
     gene = genes.get_indexer(wanted)[member_of]
     set_of = np.repeat(np.arange(len(sets)), [len(members) for members in sets.values()])
     cells = set_of[gene >= 0], gene[gene >= 0]

@@ -36,8 +36,10 @@ def _labels(data: Dataset) -> dict[str, list[str]]:
 
 
 def _has_time_courses(labels: list[str], data: Dataset) -> bool:
-    times = pd.Series(data.times).groupby(pd.Series(labels)).nunique()
-    return 1 < len(times) <= _MOST_CELLS / 2 and times.min() >= FEWEST_TIMES and "" not in labels
+    """A few blank labels do not hide a factor: choosing it says which they are."""
+    times = pd.Series(data.times).groupby(pd.Series(labels)).nunique().drop("", errors="ignore")
+    filled = labels.count("") < len(labels) / 4
+    return 1 < len(times) <= _MOST_CELLS / 2 and times.min() >= FEWEST_TIMES and filled
 
 
 def offered(data: Dataset) -> list[str]:

@@ -213,7 +213,7 @@ def _notes(labels: pd.DataFrame, job: Job, tests: dict[str, _Test]) -> list[str]
         if lacking
         else "The covariates take up a part of some rhythm"
     )
-    notes = [f"{cause}, so each factor is tested as if it had no interactions."]
+    notes = [f"{cause}, so each term is tested without the interactions that contain it."]
     if lost := [name for name, test in tests.items() if test.rank == 0]:
         notes.append(f"The effect of {listing(lost, 15)} cannot be estimated from this design.")
     return notes

@@ -39,7 +39,7 @@ class GroupFit(NamedTuple):
 def fit_group(data: Dataset, columns: Array, name: str, period: float, terms: Terms) -> GroupFit:
     job, values = Job.of(data, columns, period, {}, terms), data.values[:, columns]
     if reason := needs.any_rhythm(job) or adjusted.obstacle(job):
-        raise InputError(f"Group '{name}' cannot be compared: {reason}.")
+        raise InputError(f"Group '{name}' cannot be compared: {reason}; {needs.EXCLUDE}.")
     status = screen(values, job.design)
     # A gene that is switched off in one group has lost its rhythm; it is not a failed series.
     constant = status == "skipped: constant"

@@ -58,7 +58,7 @@ def in_words(pattern: str, names: Sequence[str]) -> str:
         return "flat in all"
     if set(pattern) == {"a"}:
         return "one rhythm in all"
-    rhythms = " ≠ ".join(sets)
+    rhythms = " ≠ ".join(sets) if len(sets) > 1 else f"rhythm in {sets[0]}"
     return f"{rhythms}; flat in {', '.join(flat)}" if flat else rhythms
 
 

@@ -153,13 +153,13 @@ def pair_rows(comparison: Comparison) -> dict[tuple[str, str], Array]:
 
 
 def verdict_counts(comparison: Comparison) -> pd.DataFrame:
-    verdicts = comparison.table["verdict"]
+    verdicts = comparison.table["verdict"].replace("", "skipped")
     return (
         pd.DataFrame(
             {"group_a": a, "group_b": b, **verdicts.iloc[at].value_counts()}
             for (a, b), at in pair_rows(comparison).items()
         )
-        .reindex(columns=["group_a", "group_b", *pair.VERDICTS])
+        .reindex(columns=["group_a", "group_b", *pair.VERDICTS, *{"skipped"} & set(verdicts)])
         .fillna(0)
         .convert_dtypes()
     )

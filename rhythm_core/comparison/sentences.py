@@ -6,10 +6,12 @@ import pandas as pd
 from ..analysis.result import Result, rows_of_group
 from ..methods import lookup
 from ..stats import Array
+from ..terms import Terms, sample_columns
 from . import factorial
 from .enrichment import Enrichment
 from .pair import CHANGES
 from .rhythms import Comparison
+from .whole_table import FEWEST_SUBJECTS
 
 _LEVEL = 0.05
 
@@ -18,28 +20,56 @@ def whole_table(comparison: Comparison) -> list[str]:
     """A sentence for each pair that has enough rhythmic series; of many, for those that moved."""
     tested = comparison.overall.dropna(subset="p")
     if len(tested) <= 1:
-        return [_moved(row) for _, row in tested.iterrows()]
-    moved = [_moved(row) for _, row in tested[tested["p"] <= _LEVEL].iterrows()]
+        return [_moved(row, comparison.period) for _, row in tested.iterrows()]
+    moved = [_moved(row, comparison.period) for _, row in tested[tested["p"] <= _LEVEL].iterrows()]
     if len(moved) < len(tested):
         where = "the other pairs" if moved else "any pair"
         moved.append(f"The typical peak time and amplitude do not differ detectably in {where}.")
     return moved
 
 
-def _moved(row: pd.Series) -> str:
+def _moved(row: pd.Series, period: float) -> str:
+    """A p-value stands beside a median only where the median shows what the test found."""
     shift, ratio = row["phase_shift"], row["amplitude_ratio"]
-    timing, size = f"show no clear shift (p = {row['phase_p']:.2g})", "no clear change of amplitude"
+    phase_p, amplitude_p = (f"p = {row[name]:.2g}" for name in ("phase_p", "amplitude_p"))
     if np.isnan(shift):
-        timing = "are too few in both groups to show a shift,"
-    elif row["phase_p"] <= _LEVEL:
+        timing = "Too few series are rhythmic in both to show a shift."
+    elif row["phase_p"] > _LEVEL:
+        timing = f"There is no clear shift (median {shift:+.1f} h, {phase_p})."
+    elif abs(shift) < period / 48:
+        timing = (
+            f"Some rhythms shift ({phase_p}), but the typical one hardly does ({shift:+.1f} h)."
+        )
+    else:
         way = "earlier" if shift < 0 else "later"
-        timing = f"typically peak {abs(shift):.1f} h {way} (p = {row['phase_p']:.2g})"
-    if row["amplitude_p"] <= _LEVEL:
-        size = f"{f'{ratio:.2g}' if ratio < 10 else 'over ten'} times the amplitude"
-    return (
-        f"Taken together, the rhythms in {row['group_b']}, against {row['group_a']}, {timing} and "
-        f"have {size} (p = {row['amplitude_p']:.2g})."
-    )
+        timing = f"The rhythms typically peak {abs(shift):.1f} h {way} ({phase_p})."
+    fold = f"{ratio:.2g}" if ratio < 10 else "over ten"
+    if row["amplitude_p"] > _LEVEL:
+        size = f"There is no clear change of amplitude ({amplitude_p})."
+    elif 0.88 < ratio < 1 / 0.88:
+        size = f"Some change in amplitude ({amplitude_p}), but the typical one hardly does."
+    else:
+        size = f"They typically have {fold} times the amplitude ({amplitude_p})."
+    return f"{row['group_b']} against {row['group_a']}: {timing} {size}"
+
+
+def pairing(comparison: Comparison) -> list[str]:
+    """What the subjects' names were taken to mean, and what their number allows."""
+    if not comparison.subject:
+        return []
+    samples = sample_columns(comparison.data, Terms(comparison.subject))
+    samples = samples[samples["group"].isin(comparison.groups)]
+    groups, found = samples.groupby(comparison.subject)["group"].nunique(), []
+    if (paired := int((groups > 1).sum())) > 0:
+        found.append(
+            f"{paired} subjects have the same name in several groups, and are compared with "
+            "themselves. If they are different individuals, give them different names."
+        )
+    if len(groups) < FEWEST_SUBJECTS and comparison.overall["p"].notna().any():
+        found.append(
+            f"With {len(groups)} subjects, the test of the whole table cannot reach significance."
+        )
+    return found
 
 
 def changes(comparison: Comparison) -> str:
@@ -47,9 +77,11 @@ def changes(comparison: Comparison) -> str:
     count = len(set(comparison.series_of[table["verdict"].isin(CHANGES)]))
     if "q_any" in table:
         differing = int((table["q_any"][: len(comparison.data.ids)] <= comparison.fdr).sum())
+        among = f"in rhythm among the {len(comparison.groups)} groups {level}"
+        if not differing:
+            return f"No single series differs {among}."
         return (
-            f"{differing:,} series differ in rhythm among the {len(comparison.groups)} groups "
-            f"{level}; for {count:,} of them, the data also say between which."
+            f"{differing:,} series differ {among}; for {count:,}, the data also say between which."
         )
     if len(table) == 1:
         row = table.iloc[0]

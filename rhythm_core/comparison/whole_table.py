@@ -34,6 +34,7 @@ MEANINGS = {
 _FEWEST_RHYTHMIC, _LEVEL = 10, 0.05
 _MOST_DRAWS, _FEWEST_DRAWS, _WORK = 1999, 999, 60_000_000
 _FEWEST_ARRANGEMENTS = 60
+FEWEST_SUBJECTS = 7  # for p ≤ 0.05 from their signs
 
 
 class Movement(NamedTuple):

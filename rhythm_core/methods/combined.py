@@ -91,7 +91,7 @@ def _run(values: Array, job: Job) -> Columns:
     for row in np.flatnonzero(halved):
         half = two["period"][row] / 2
         status[row] = (
-            f"check: it repeats every {half:.3g} h rather than {2 * half:.3g} h; test that period"
+            f"check: it may repeat every {half:.3g} h, not {2 * half:.3g} h; test that period"
         )
     return columns | {"status": status}
 

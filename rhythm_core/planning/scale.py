@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..dataset import origin_of
+from ..dataset import distinct_labels, origin_of, pick
 from ..errors import InputError, listing
 from ..preparation.signs import scale
 from ..preparation.steps import prepare
@@ -23,6 +23,10 @@ def advise(draft: Draft) -> None:
 
 
 def _large_table(draft: Draft) -> None:
+    if len(empty := np.flatnonzero(~rows.zero_filled(draft.data.values).any(axis=0))):
+        names = pick(distinct_labels(draft.data.sample_names), empty) or []
+        why = f"Sample {listing(names)} has no values but zeros, so it was left out."
+        draft.add_step("exclude", why, samples=names)
     if scale.zeros_stand_apart(draft.data) and not draft.has_step("log"):
         draft.add_step("zeros", f"{_ZEROS} mean 'not detected' and count as missing.")
     if scale.looks_like_counts(draft.data):
@@ -72,7 +76,15 @@ def _normalise(draft: Draft, sign: str) -> None:
 
 def _small_table(draft: Draft) -> None:
     data = draft.data
-    if scale.zeros_stand_apart(data) and not draft.has_step("log"):
+    if scale.may_be_cycles(data) and not data.steps and np.nanmedian(data.values) >= 15:
+        genes = scale.housekeeping_genes(data)
+        draft.offer(
+            f"Are these qPCR Ct values, with {listing(genes)} as the reference? Then, as they "
+            "stand, each peak is really a trough.",
+            "Yes, take −ΔCt",
+            {"step": "reference", "genes": genes},
+        )
+    elif scale.zeros_stand_apart(data) and not draft.has_step("log"):
         draft.offer(
             f"{_ZEROS} may mean 'not detected'. Do they?",
             "Count them as missing",

@@ -46,8 +46,11 @@ def _average(draft: Draft, sharing: replicates.Sharing | None) -> bool:
         step = {"step": "average", **sharing.options}
         draft.offer(f"{sharing.sign}. Are they repeats of one sample?", "Average them", step)
         return False
-    why = f"{sharing.sign}, so they were averaged, and each set counts as one sample."
-    return draft.add_step("average", why, **sharing.options)
+    before = len(draft.data.times)
+    if done := draft.add_step("average", sharing.sign, **sharing.options):
+        after = len(draft.data.times)
+        draft.reasons["average"] += f", so they were averaged: {before} samples count as {after}."
+    return done
 
 
 def _allow_for(draft: Draft, found: list[factors.Factor]) -> None:

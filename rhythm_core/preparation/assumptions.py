@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..dataset import Dataset
+from ..dataset import SAMPLE_COLUMNS, Dataset
+from ..errors import listing
 from ..notices import Notice
-from ..terms import DRIFT, Terms
+from ..reading import vocabulary
+from ..terms import DRIFT, Terms, is_blank
 from .samples import informative_rows
 from .signs import factors, replicates, scale
 from .signs.evidence import probe
@@ -60,6 +62,21 @@ def of_scale(data: Dataset, period: float) -> Iterator[Notice]:
         )
 
 
+def _incomplete_columns(data: Dataset) -> Iterator[Notice]:
+    """Subjects and batches that the plan would use, but for a few blank cells."""
+    table = data.samples
+    for name in table.columns[len(SAMPLE_COLUMNS) :]:
+        blank = is_blank(table[name])
+        wanted = vocabulary.names_individual(name) or vocabulary.names(name, vocabulary.BATCH)
+        if wanted and 0 < blank.mean() <= 0.5:
+            yield Notice(
+                f"Sample {listing(table['name'][blank])} has no '{name}', so that column is not "
+                "allowed for. Fill it in on the Times page or in the sample sheet.",
+                "incomplete column",
+                "invalid",
+            )
+
+
 def of_independence(
     data: Dataset, period: float, terms: Terms, known: set[str]
 ) -> Iterator[Notice]:
@@ -68,7 +85,8 @@ def of_independence(
         return
     examined, found = probe(data), terms
     sharing = replicates.within_time_points(data, examined)
-    for factor in [] if sharing else factors.find(data, examined, period, terms):
+    yield from _incomplete_columns(data)
+    for factor in factors.find(data, None if sharing else examined, period, terms):
         if factor.role == "confounded":
             yield Notice(
                 f"{factor.sign}, so its effect cannot be told from a rhythm. No analysis can mend "
@@ -76,7 +94,7 @@ def of_independence(
                 "confounded batch",
                 "invalid",
             )
-        elif factor.certain:
+        elif factor.certain and not sharing:
             found = factors.with_factor(found, factor)
             if factor.name != DRIFT:  # which has a warning of its own
                 yield Notice(

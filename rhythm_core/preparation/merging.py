@@ -16,7 +16,7 @@ from ..terms import parse_terms, sample_columns
 Sets = Callable[[Array], tuple[Array, Array]]
 _LAST_MARK = re.compile(
     r"(?:[ _.-]+(?:tech(?:nical)?[ _.]?)?(?:rep(?:licate)?|well|tr|[rtw])?[ _.]?(?:\d\d?|[a-z])"
-    r"|(?<=\d)[a-z]| ?\(\d\d?\))$",
+    r"|[ _.-]l(?:ane)?[ _]?\d{1,3}|(?<=\d)[a-z]| ?\(\d\d?\))$",
     re.I,
 )
 

@@ -127,7 +127,7 @@ def _sampling(design: Design, period: float | None, series: int) -> Iterator[Not
     # Some template matches about this share of all the ways to order the values.
     log_orders = special.gammaln(sizes.sum() + 1) - special.gammaln(sizes + 1).sum()
     smallest_p = min(len(sizes) * (len(sizes) - 1) * np.exp(-log_orders), 1)
-    if len(sizes) < 4 or smallest_p > (0.05 if series < 20 else 0.005):
+    if len(sizes) < 4 or smallest_p > (0.05 if series < 20 else 0.005 if series < 1000 else 1):
         yield Notice(
             f"With {len(design.times)} samples and {period / design.step:.2g} time points per "
             "cycle, there are too few points for a discovery: even a perfect rhythm can hardly "

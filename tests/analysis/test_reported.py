@@ -20,7 +20,7 @@ def test_combined_points_a_12_hour_rhythm_to_12_hours():
     data = cosines(TIMES, np.arange(400) / 7, period=12, noise=0.7)
     result = rc.analyze(data, "combined")
     assert (result.table["p"] <= 0.05).mean() < 0.08
-    assert "repeats every 12 h" in selection.checks(result, np.arange(400), 0.05)[0]
+    assert "repeat every 12 h" in selection.checks(result, np.arange(400), 0.05)[0]
     for period in (12, (10, 28)):
         assert (rc.analyze(data, "combined", period).table["q"] < 1e-3).all()
 

@@ -1,9 +1,12 @@
 """Every page, driven without a browser."""
 
+import io
 import os
 import shutil
 import time
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import rhythm_core as rc
@@ -222,3 +225,11 @@ def test_a_mistyped_time_zero_can_be_corrected(app):
     )
     assert "not understood" in app.set("time_zero", "dawn").text
     assert "from 2 to 26 h" in app.set("time_zero", "8am").text
+
+
+def test_a_group_without_any_rhythm_is_compared(app):
+    table = pd.read_csv(io.BytesIO(rc.example("omics")), comment="#")[:200]
+    knockout = table.filter(like="KO_").columns
+    table[knockout] = np.random.default_rng(0).normal(8, 0.25, (200, 24))
+    app.upload(table.to_csv(index=False)).open("compare")
+    assert "Too few series are rhythmic in both" in app.text

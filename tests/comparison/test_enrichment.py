@@ -98,3 +98,15 @@ def test_refusals(result):
         rc.enrich(result, "Dbp\nPer1\n")
     with pytest.raises(rc.InputError, match="calls no series rhythmic"):
         rc.enrich(rc.analyze(cosines(range(96), [1]), "mesa"), GMT)
+
+
+def test_series_without_a_name_are_no_background(result):
+    names = pd.DataFrame({"entrez": np.r_[np.arange(500.0), np.full(501, np.nan)]})
+    data = rc.Dataset(result.data.values, result.data.times, annotations=names)
+    found = rc.enrich(rc.analyze(data, "cosinor"), {"a": range(0, 500, 5)}, fdr=1e-4)
+    assert found.table[["size", "hits", "expected"]].iloc[0].tolist() == [100, 80, 80]
+
+
+def test_sets_in_columns_and_members_with_weights():
+    assert read_sets("a\tb\nna\tna\nX\tZ\nY\t\n") == {"a": ["na", "X", "Y"], "b": ["na", "Z"]}
+    assert read_sets("a\t\tX,1.0\tY,0.25\n") == {"a": ["X", "Y"]}

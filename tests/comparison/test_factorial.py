@@ -136,3 +136,11 @@ def test_both_knockouts_lose_most_rhythms_and_the_wild_types_agree(shared):
     assert changed["Bmal1 WT", "Cry WT"] == 0
     found = rc.compare_factors(plan.prepared, ["genotype", "line"]).table
     assert set(found["term"][found["q"] <= 0.05]) == {"rhythm", "genotype"}
+
+
+def test_a_blank_label_is_named_instead_of_hiding_its_factor():
+    data, frame = design()
+    frame.loc[3, "genotype"] = ""
+    data = rc.Dataset(data.values, data.times, samples=frame[["genotype", "diet"]])
+    with pytest.raises(rc.InputError, match="has no 'genotype'"):
+        rc.compare_factors(data, factor_columns.likely(data))

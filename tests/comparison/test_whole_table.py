@@ -50,6 +50,16 @@ def test_weaker_rhythms_are_found_and_a_noisier_group_is_not_taken_for_a_stronge
     assert rc.compare(noisy).overall["p"][0] > 0.05
 
 
+def test_the_sentence_says_what_the_median_and_the_design_cannot_show():
+    omics = rc.compare(rc.read(rc.example("omics")))
+    assert "Some rhythms shift (p = 0.001), but the typical" in sentences.whole_table(omics)[0]
+    subjects = np.tile(np.repeat(np.arange(6), 6), 2)
+    data = correlated(np.random.default_rng(4), [SIX, SIX], 90, 3, subjects=subjects)
+    paired, few = sentences.pairing(rc.compare(data, subject="subject"))
+    assert paired.startswith("6 subjects have the same name")
+    assert "cannot reach significance" in few
+
+
 def test_a_few_series_have_no_typical_change():
     found = rc.compare(correlated(np.random.default_rng(3), [THREE, THREE], 9, 6))
     assert found.overall["p"].isna().all()

@@ -4,6 +4,7 @@ from .base import Job
 
 FEWEST_VALUES = 5
 FEWEST_TIMES = 3
+EXCLUDE = "to go on without it, exclude its samples (Check page; --prepare exclude:samples=…)"
 BIN = "bin the readings (the 'bin' step on the Check page; command line: --prepare bin)"
 
 

@@ -117,7 +117,8 @@ def _batches(
 ) -> Iterator[Factor]:
     for name, column in columns.items():
         named = vocabulary.names(name, vocabulary.BATCH) and is_categories(column)
-        if not named or column.nunique() > len(column) / 2:
+        averaged = any(step["step"] == "average" for step in data.steps)
+        if not named or (column.nunique() > len(column) / 2 and not averaged):
             continue
         jobs = (
             Job.of(data, c, period, {}, Terms(None, (name,))) for c in group_columns(data).values()

@@ -17,7 +17,7 @@ from .evidence import Probe, indicators
 _FEWEST_SERIES = 20
 # Three replicates that share a tenth of their noise give this ratio.
 _SHARED, _P = 1.3, 0.005
-_TECHNICAL = re.compile(r"tech|(?<![a-z])(tr|well)[ _]?\d", re.I)
+_TECHNICAL = re.compile(r"tech|(?<![a-z])(tr|well|lane|l0)[ _]?\d", re.I)
 
 
 class Sharing(NamedTuple):
@@ -50,7 +50,7 @@ def _by_name(data: Dataset) -> Sharing | None:
             or words & {"bio", "biological", "biorep"}
             or one_time_each
         ):
-            return Sharing(f"Each '{name}' was measured several times over", {"by": name})
+            return Sharing(f"Each '{name}' has several values at one time", {"by": name})
     names = data.sample_names
     stems = [stem(name) for name in names]
     marked = all(_TECHNICAL.search(name[len(s) :]) for name, s in zip(names, stems, strict=True))

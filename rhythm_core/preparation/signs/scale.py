@@ -107,9 +107,16 @@ def log_offset(data: Dataset) -> float:
     with_zeros = data.values[(data.values == 0).any(axis=1)]
     if not len(with_zeros):
         return 0.0
-    pool = with_zeros if (with_zeros > 0).any() else data.values
-    smallest = np.where(pool > 0, pool, np.inf).min(axis=1)
-    return float(f"{np.median(smallest[np.isfinite(smallest)]):.1g}")
+
+    def smallest(values: Array) -> Array:
+        least = np.where(values > 0, values, np.inf).min(axis=1)
+        return least[np.isfinite(least)]
+
+    size = np.median(smallest(with_zeros if (with_zeros > 0).any() else data.values))
+    # A gene that is deleted in one group says nothing of how finely the others were measured.
+    if len(with_zeros) < 0.05 * len(data.ids):
+        size = min(size, np.percentile(smallest(data.values), 1) / 2)
+    return float(f"{size:.1g}")
 
 
 def zeros_stand_apart(data: Dataset) -> bool:
