@@ -73,22 +73,30 @@ def relative_amplitude_errors(model: Model) -> Array:
     return (special.stdtrit(df, 0.975) * np.array(errors)).clip(max=1)
 
 
-def period_half_width(model: Model, times: Array) -> float:
-    """Half the 95% interval of a one-cosine model's period, under coloured noise too.
+def local_noise(
+    residuals: Array, times: Array, frequency: float, used: Array, envelope: Array | float = 1.0
+) -> tuple[float, int]:
+    """The noise's variance near one frequency, and its degrees of freedom.
 
-    Only noise near the fitted frequency moves the estimate. Its level is measured in the
-    directions of a slowly modulated cosine, instead of over the whole spectrum.
+    Only noise near the fitted frequency moves a cosine's estimates. Its level is measured in the
+    directions of a slowly modulated cosine, beyond the columns `used`, so it holds for coloured
+    noise too.
     """
-    frequency, span = model.frequencies[0], np.ptp(times)
-    slope = _slopes(model, times)
+    span = np.ptp(times)
     slow = np.arange(np.clip(int(span * frequency) + 1, 3, 6))
-    envelopes = np.cos(np.pi * np.outer((times - times[0]) / span, slow))
-    nearby = (envelopes[:, :, None] * harmonic.waves(times, frequency)[:, None]).reshape(
-        len(times), -1
-    )
-    u, strength, _ = np.linalg.svd(_beyond(nearby, np.c_[model.basis, slope]), full_matrices=False)
-    local = u[:, strength > 0.3 * strength[0]].T @ model.residuals
-    if not (len(local) and slope.any()):
+    modulations = np.cos(np.pi * np.outer((times - times[0]) / span, slow))
+    nearby = modulations[:, :, None] * harmonic.waves(times, frequency)[:, None]
+    nearby = nearby.reshape(len(times), -1) * np.reshape(envelope, (-1, 1))
+    u, strength, _ = np.linalg.svd(_beyond(nearby, used), full_matrices=False)
+    local = u[:, strength > 0.3 * strength[0]].T @ residuals
+    return float(np.mean(local**2)) if len(local) else np.nan, len(local)
+
+
+def period_half_width(model: Model, times: Array) -> float:
+    """Half the 95% interval of a one-cosine model's period, under coloured noise too."""
+    frequency, slope = model.frequencies[0], _slopes(model, times)
+    variance, df = local_noise(model.residuals, times, frequency, np.c_[model.basis, slope])
+    if not (df and slope.any()):
         return np.nan
-    error = np.sqrt(np.mean(local**2)) / np.linalg.norm(slope)
-    return float(special.stdtrit(len(local), 0.975) * error / frequency**2)
+    error = np.sqrt(variance) / np.linalg.norm(slope)
+    return float(special.stdtrit(df, 0.975) * error / frequency**2)

@@ -49,7 +49,8 @@ class Resampler:
         positions = rows.peak_position((residuals[picks] * pilot) @ kernel) + min(first, stop - 1)
         peaks = (positions * self.frequencies[1]).clip(1 / high, 1 / low)
         shortest, longest = np.percentile(1 / peaks, [2.5, 97.5])
-        return 1 / peaks.mean(), shortest, longest
+        period = 1 / peaks.mean()  # which a few distant peaks can pull outside the percentiles
+        return period, min(shortest, period), max(longest, period)
 
     def other_peaks(self, power: Array, period: float, most: int) -> list[float]:
         """The periods of the next highest peaks, each a Fourier frequency clear of the rest.
