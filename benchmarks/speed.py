@@ -13,11 +13,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from click.testing import CliRunner
 
 import rhythm_core as rc
+from rhythm_app.launch import main as command_line
 from rhythm_core.simulation.generate import Experiment
 from rhythm_core.stats import harding
 
+from . import traces
 from .comparing import ONE_DAY, changing
 from .report import SHARED, table
 
@@ -129,6 +132,34 @@ def comparisons() -> Iterator[list[str]]:
         yield [name, f"{seconds:.2f}", f"{seconds / unit:.3f}"]
 
 
+def recordings() -> Iterator[list[str]]:
+    """From the file to the table on disk, as `rhythmlab analyze FILE` does it."""
+    unit, rng = yardstick(genome(20_000)), np.random.default_rng(0)
+    week, months = np.arange(1008) / 6, np.arange(130 * 1440) / 60
+    wells = traces.with_transient(rng, week, rng.uniform(22, 27, 384)) * 1000
+    daily = 1.5 * np.cos(2 * np.pi * months / 23.7)
+    cases = {
+        "384 wells, 7 days at 10 minutes": (week, wells),
+        "Activity, 130 days of minutes": (months, traces.bouts(rng, 1, months, 0.5, daily)),
+        "The same for 8 animals": (months, traces.bouts(rng, 8, months, 0.5, daily)),
+        "Temperature, 130 days of minutes": (
+            months,
+            37 + daily + traces.slow_noise(rng, 1, months, (0.99,)),
+        ),
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        for name, (times, values) in cases.items():
+            names = [f"{chr(65 + k // 24)}{k % 24 + 1}" for k in range(len(values))]
+            frame = pd.DataFrame(
+                values.T.round(2), pd.Index(times.round(5), name="Time (h)"), names
+            )
+            frame.to_csv(path := Path(folder, "simulated.csv"))
+            words = ["analyze", str(path), "--out", str(Path(folder, "out.csv"))]
+            run = partial(CliRunner().invoke, command_line, words, catch_exceptions=False)
+            assert run().exit_code == 0
+            yield [name, f"{(seconds := timed(run)):.2f}", f"{seconds / unit:.2f}"]
+
+
 def scaling() -> Iterator[list[str]]:
     for method in TARGETS:
         command = [sys.executable, "-m", "benchmarks.speed", "scale", method]
@@ -194,6 +225,7 @@ def main() -> None:
     table(["Method", "Seconds", "Share", "Seconds, 10% missing", "Share", "Target"], methods())
     table(["Method", "Seconds", "Share", "Seconds, 10% missing", "Share"], with_terms())
     table(["Analysis", "Seconds", "Share"], comparisons())
+    table(["Recording", "Seconds", "Share"], recordings())
     table(["Method", "Seconds for 200,000", "Times that of 20,000", "Peak GB"], scaling())
     table(["File", "rc.read (s)", "pandas.read_csv (s)", "Ratio"], reading())
     table(["Series", "eJTK (s)", "bootjtk (s)"], beside_bootjtk())

@@ -8,7 +8,7 @@ import streamlit as st
 from rhythm_app import shell
 from rhythm_app.state import session
 from rhythm_app.widgets import flow, text
-from rhythm_core.analysis import METHODS
+from rhythm_core.analysis import METHODS, advice
 from rhythm_core.export import figures, html_report, project_file, provenance, tables
 
 shell.guard()
@@ -102,7 +102,16 @@ if results:
             "curves.pdf",
         )
     )
-if any(METHODS[name].is_test for name in results):
+if advice.first_design(project.prepared()).dense and results:
+    offers.append(
+        (
+            "Curves and spectra (zip)",
+            "Every trace's fitted curve and spectrum, and any wavelet ridges, as CSV.",
+            lambda: tables.details_zip(results.values()),
+            "details.zip",
+        )
+    )
+elif any(METHODS[name].is_test for name in results):
     offers.append(
         (
             "Gene lists (zip)",

@@ -5,7 +5,7 @@ import streamlit as st
 from rhythm_app import shell
 from rhythm_app.state import session
 from rhythm_app.widgets import choosing, decided, flow, text
-from rhythm_core.analysis import METHODS
+from rhythm_core.analysis import METHODS, Method, advice
 from rhythm_core.project import decisions
 
 shell.guard()
@@ -41,9 +41,23 @@ with actions:
         flow.run_and_show()
 
 
+suiting = project.remember(
+    "suiting", data, lambda: [n for n, m in METHODS.items() if advice.suits(data, m)]
+)
+offered = [m for n, m in METHODS.items() if n in suiting or n in project.settings.methods]
+
+
+def is_main(method: Method) -> bool:
+    """On a recording, the tests for independent samples make way for those made for it."""
+    if method.recordings or method.name in advised.methods:
+        return True
+    return method.main and not (method.is_test and "recording" in advised.methods)
+
+
 def cards(main: bool) -> None:
-    methods = [m for m in METHODS.values() if (m.main or m.name in advised.methods) == main]
-    methods.sort(key=lambda method: method.main or method.name not in advised.methods)
+    methods = [method for method in offered if is_main(method) == main]
+    order = [*advised.methods, *(method.name for method in offered if method.recordings), *METHODS]
+    methods.sort(key=lambda method: order.index(method.name))
     for start in range(0, len(methods), 3):
         for column, method in zip(st.columns(3), methods[start : start + 3], strict=False):
             with column:

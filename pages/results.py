@@ -20,7 +20,7 @@ from rhythm_app.widgets import (
 )
 from rhythm_core.analysis import METHODS, analysed, group_columns, rows_of_group, selection
 from rhythm_core.comparison import agreement
-from rhythm_core.plots import overview
+from rhythm_core.plots import overview, recordings
 
 shell.guard()
 actions = flow.heading("Results")
@@ -88,18 +88,21 @@ with bar:
         test = (
             f"The q-values here are from {METHODS[browsing.beside(tests).method].title}."
             if tests
-            else "To test, also run cosinor with AR(1) noise."
+            else "Periods without evidence of a rhythm are marked."
         )
+        if tests:
+            beside = browsing.beside(tests)
+            found = len(selection.rhythmic(beside, rows, fdr))
+            st.metric(f"Rhythmic, of {done:,}", f"{found:,}", width="content")
         st.caption(
-            f"{METHODS[name].title} is **not a rhythmicity test**: it gives a period for noise "
-            f"too. {test} {skipped or ''}",
-            width=480,
+            f"{METHODS[name].title} is **not a rhythmicity test**. {test} {skipped or ''}",
+            width=340,
         )
     st.space("stretch")
     tabs = ["Series", "Overview", *(gene_sets.tab(data) if is_test else [])]
     tab = controls.choose("Show", "results_tab", [*tabs, "Agreement"] if len(tests) > 1 else tabs)
 
-text.warnings(selection.checks(result, rows, fdr))
+text.notes(selection.checks(result, rows, fdr))
 if tab == "Series":
     left, right = st.columns([9, 11], gap="medium")
     with left:
@@ -112,7 +115,9 @@ if tab == "Series":
         details.show(result, listed, fdr, tests)
 elif tab == "Overview":
     figures = project.remember(
-        "overview", (result, group, fdr), lambda: overview.overview(result, rows, called)
+        "overview",
+        (result, group, fdr),
+        lambda: recordings.overview(result) | overview.overview(result, rows, called),
     )
     st.caption(
         "Click a cell, a point or a sector to see its series. Read asymmetries as a whole: one "

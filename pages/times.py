@@ -1,13 +1,15 @@
 """Declare or confirm the sampling times."""
 
+from functools import partial
+
 import streamlit as st
 
 from rhythm_app import shell
 from rhythm_app.state import session
-from rhythm_app.widgets import charts, flow, sample_table, sampling, text
+from rhythm_app.widgets import charts, flow, recordings, sample_table, sampling, text
 from rhythm_core import InputError
 from rhythm_core.plots import design_chart
-from rhythm_core.preparation import factors
+from rhythm_core.preparation import are_traces, factors
 from rhythm_core.reading import Question, summary
 
 shell.guard()
@@ -40,6 +42,9 @@ except InputError as error:
     text.problem(error)
 
 unpooled = data and project.unpooled()
+if data and project.remember("traces", data, partial(are_traces, data)):
+    recordings.lights(data)
+    recordings.plate(data)
 if unpooled:
     sample_table.column_roles(unpooled)
 left, right = st.columns([3, 2] if unpooled and factors(unpooled).shape[1] > 1 else [2, 3])

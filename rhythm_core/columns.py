@@ -17,7 +17,8 @@ STANDARD = {
     "amplitude": "Half the distance from peak to trough, in the units analysed.",
     "baseline": "The level that the rhythm swings around, in the units analysed.",
     "statistic": "The method's own measure of rhythmicity.",
-    "p_classic": "The p-value that the original program reports (R's rain, MetaCycle's ADJ.P). "
+    "p_classic": "The p-value that the original program reports (R's rain, MetaCycle's ADJ.P, "
+    "or the usual chi-square test). "
     "For comparison only: it is not calibrated.",
     "n": "How many values were used.",
     "status": "'ok', or why the series was skipped or needs care.",

@@ -71,7 +71,7 @@ class Design:
     @property
     def dense(self) -> bool:
         """True for a long recording, whose neighbouring readings are seldom independent."""
-        return len(self.points) >= 60 and self.replicates.max() == 1
+        return len(self.points) >= 60 and (self.replicates.mean() < 1.25 or self.nearly_even)
 
     def phase_groups(self, period: float) -> tuple[Array, Array]:
         """The distinct times of the cycle that were sampled, and which each sample is at."""

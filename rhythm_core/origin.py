@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+from .lighting import Switches
+
 
 class Adjustment(NamedTuple):
     """What reading did to the values. With `keyword` set to `undo`, they are left alone."""
@@ -19,8 +21,10 @@ class Origin(NamedTuple):
     adjustments: tuple[Adjustment, ...] = ()
     label: str = ""  # the annotation that series are shown by; the id if there is no such column
     joined: int = 0  # how many series a table of series had
+    lights: Switches = ()
 
     @classmethod
     def from_json(cls, saved: dict[str, Any]) -> "Origin":
         adjustments = tuple(Adjustment(*map(str, one)) for one in saved.get("adjustments", ()))
-        return cls(**saved)._replace(adjustments=adjustments)
+        lights = tuple((float(hour), bool(on)) for hour, on in saved.get("lights", ()))
+        return cls(**saved)._replace(adjustments=adjustments, lights=lights)

@@ -65,7 +65,9 @@ def test_the_callers_own_table_stays_apart(data):
     assert fingerprint(one) != fingerprint(rc.Dataset(data.values, data.times, samples=frame))
 
 
-@pytest.mark.parametrize("step", [name for name in STEPS if name not in ("average", "bin", "pool")])
+@pytest.mark.parametrize(
+    "step", [name for name in STEPS if name not in ("average", "bin", "pool", "part")]
+)
 def test_every_step_carries_the_tables_along(data, step):
     options = {
         "exclude": {"samples": ["lib01x"]},

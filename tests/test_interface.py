@@ -15,6 +15,7 @@ from tests.conftest import cosines
 FUNCTIONS = [
     *(getattr(rc, name) for name in rc.__all__ if inspect.isfunction(getattr(rc, name))),
     rc.Result.curve,
+    rc.Result.details,
     rc.Result.plot,
     rc.Plan.run,
 ]
@@ -75,6 +76,7 @@ def calls():
             "samples": None,
         },
         result.curve: {"row": 0, "times": [0]},
+        result.details: {"view": "curve"},
         result.plot: {"row": 0, "view": "curve"},
         rc.recommend(DATA).run: {"seed": 0, "progress": None},
     }

@@ -34,4 +34,14 @@ def test_a_script_for_release_0_1_writes_the_same_tables(tmp_path, monkeypatch):
                 assert changed[0] == changed[1]
                 assert list(now)[: then.shape[1]] == list(then)
                 then = then.filter(regex=r"^(id|status|(?!q_).*_[ab]|(base|ampl).*_difference)$")
+            if name.endswith(("_sr.csv", "_fft_nlls.csv", "_mesa.csv")):
+                # Corrected since: a period without evidence of a rhythm is marked.
+                marks = r"(; |check: )(no evidence|its rhythm is far less).*"
+                now["status"] = now["status"].str.replace(marks, "", regex=True).replace("", "ok")
+                # And an interval holds its estimate.
+                then["period_low"] = then["period_low"].clip(upper=then["period"])
+                then["period_high"] = then["period_high"].clip(lower=then["period"])
+                if "relative_error" in then:
+                    width = then["period_high"] - then["period_low"]
+                    then["relative_error"] = width / 2 / then["period"]
             pd.testing.assert_frame_equal(now[list(then)], then, rtol=1e-6, atol=1e-300, obj=name)

@@ -16,6 +16,7 @@ from ..state import session
 from . import controls, naming, tables, text
 
 _FIRST = ["q", "p", "acrophase", "amplitude", "period", "phase", "asymmetry"]
+_FIRST_OF_ESTIMATES = ["period", "q", "period_after", "phase_shift", "half_life", "status"]
 _FILTERS = (
     "search",
     "gene_list",
@@ -112,7 +113,9 @@ def with_test(result: Result, tests: list[Result]) -> pd.DataFrame:
 
 
 def beside(tests: list[Result]) -> Result:
-    return next((test for test in tests if test.options.get("noise") == "ar1"), tests[0])
+    """The test whose q-values stand beside a period estimator's rows: one made for traces."""
+    fit = (t for t in tests if lookup(t.method).recordings or t.options.get("noise") == "ar1")
+    return next(fit, tests[0])
 
 
 def _listed(result: Result, rows: Array, tests: list[Result]) -> pd.DataFrame:
@@ -122,9 +125,7 @@ def _listed(result: Result, rows: Array, tests: list[Result]) -> pd.DataFrame:
     several_groups = table["group"].nunique() > 1
     table = table.drop(columns=["method"] if several_groups else ["method", "group"])
     table = table.dropna(axis=1, how="all")
-    first = (
-        _FIRST if lookup(result.method).is_test else ["period", "q", "period_low", "period_high"]
-    )
+    first = _FIRST if lookup(result.method).is_test else _FIRST_OF_ESTIMATES
     order = dict.fromkeys([table.columns[0], *first, *table])
     table = table[[name for name in order if name in table]]
     # Single precision halves what the browser is sent; p-values can be too small for it.

@@ -6,19 +6,20 @@ from typing import Any
 import streamlit as st
 
 from rhythm_core import Dataset, InputError, Result
-from rhythm_core.analysis import METHODS, Array, advice, rows_of_group, selection
-from rhythm_core.comparison import periods
+from rhythm_core.analysis import METHODS, Array, advice, selection
+from rhythm_core.comparison import periods, sentences
 from rhythm_core.export import lights
-from rhythm_core.plots import groups, overview
+from rhythm_core.plots import groups, overview, recordings
+from rhythm_core.project import decisions
 
 from ..state import session
-from . import browsing, charts, controls, flow, tables, text
+from . import browsing, charts, controls, decided, flow, tables, text
 
 _TESTS = {"t0": "T0 (Welch)", "t1": "T1 (bootstrap)", "t2": "T2 (weighted bootstrap)"}
 
 
 def _estimate_periods() -> None:
-    session.project().settings.methods.setdefault("sr", {"detrend": "cubic"})
+    decisions.adopt_for_periods(session.project())
     session.workspace().start(flow.runnable())
 
 
@@ -31,19 +32,19 @@ def _show_trace(result: Result, rows: Array) -> None:
 def show(data: Dataset) -> None:
     project = session.project()
     flow.wait_for_run()
-    results = {
-        name: result for name, result in project.current().items() if METHODS[name].estimates_period
-    }
+    current = project.current()
+    results = {name: current[name] for name in decisions.period_methods(project) if name in current}
     if not results:
         st.info(
             "Groups of traces are compared by their periods, which have not been estimated yet."
         )
-        if obstacle := advice.obstacle(data, METHODS["sr"], project.period, {}):
+        if obstacle := advice.obstacle(data, METHODS["damped"], project.period, {}):
             flow.stop(obstacle, "Choose a method", "method")
-        st.button("Estimate periods with SR", type="primary", on_click=_estimate_periods)
-        seconds = advice.seconds(data, METHODS["sr"], project.period, {})
-        st.caption(f"This takes {advice.duration(seconds)}.")
+        st.button("Estimate periods", type="primary", on_click=_estimate_periods)
+        seconds = advice.seconds(data, METHODS["damped"], project.period, {})
+        st.caption(f"As the plan recommends. This takes {advice.duration(seconds)}.")
         return
+    decided.show(rerun=True)
     sizes = Counter(data.series_groups)
     names = [name for name, size in sizes.items() if size > 1]
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
@@ -87,7 +88,7 @@ def show(data: Dataset) -> None:
         st.info(
             "A test needs two groups of at least two traces. Groups are named on the Times page."
         )
-    rows = selection.rhythmic(result, rows_of_group(result, None), 1)
+    rows = selection.with_period(result)
     if len(rows):
         figures = {"periods": overview.period_chart(result, rows)}
         figures |= (
@@ -96,6 +97,8 @@ def show(data: Dataset) -> None:
             else {}
         )
         charts.gallery(figures, "traces", 340, lambda picked: _show_trace(result, picked))
+    daily = project.remember("daily", result, lambda: recordings.overview(result))
+    charts.gallery({n: chart for n, chart in daily.items() if n != "plate"}, "daily", 340)
     pair = [name for name in sizes if name in (asked.get("a"), asked.get("b"))]
     charts.show(
         groups.mean_traces(data, pair if len(pair) == 2 else list(sizes)[:8], lights(project)),
@@ -111,14 +114,5 @@ def _period_tests(asked: dict[str, Any]) -> None:
         text.problem(error)
         return
     if len(found.table) == 1:
-        row = found.table.iloc[0]
-        st.markdown(
-            text.plain(
-                f"The period is {row['period_a']:.2f} h in {row['group_a']} and "
-                f"{row['period_b']:.2f} h in "
-                f"{row['group_b']} (p = {row['p']:.2g}). The peak moves by "
-                f"{row['phase_difference']:+.1f} "
-                f"circadian hours (p = {row['phase_p']:.2g})."
-            )
-        )
-    tables.show(found.table, periods.MEANINGS)
+        st.markdown(text.plain(sentences.trace_pair(found.table.iloc[0])))
+    tables.show(found.table.dropna(axis=1, how="all"), periods.MEANINGS)

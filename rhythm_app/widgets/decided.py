@@ -7,6 +7,7 @@ from functools import partial
 import streamlit as st
 
 from rhythm_core import InputError
+from rhythm_core.preparation import light_parts
 from rhythm_core.project import decisions
 
 from ..state import session
@@ -51,6 +52,15 @@ def show(rerun: bool = False) -> None:
     for name, reason in decisions.undoable(project).items():
         undo_decision = partial(decisions.leave_out, project, name)
         lines[f"undo_{name}"] = text.plain(reason), {"Undo": undo_decision}
+    if part := next((step for step in settings.steps if step["step"] == "part"), None):
+        own = str(part.get("lighting", "dd")).upper()
+        others: dict[str, Callable[[], None]] = {
+            f"{name} only": partial(decisions.take_step, project, "part", lighting=name.lower())
+            for name in dict.fromkeys(one.name for one in light_parts(project.data()))
+            if name != own
+        }
+        others["Whole recording"] = partial(settings.steps.remove, part)
+        lines["part"] = f"Only the {text.plain(own)} part is analysed.", others
     for name, title in decisions.undone(project).items():
         redo = partial(settings.without.remove, name)
         lines[f"redo_{name}"] = f":gray[Left out: {text.plain(title)}.]", {"Redo": redo}

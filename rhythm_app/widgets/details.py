@@ -1,10 +1,20 @@
 """The figures of the selected series on the Results page."""
 
+import numpy as np
 import streamlit as st
 
 from rhythm_core import Result
-from rhythm_core.analysis import Array, column_meanings, examine, lookup, rows_of_series, sentences
+from rhythm_core.analysis import (
+    Array,
+    SeriesFit,
+    column_meanings,
+    examine,
+    lookup,
+    rows_of_series,
+    sentences,
+)
 from rhythm_core.export import figures
+from rhythm_core.plots import recordings
 from rhythm_core.plots import series as plots
 
 from ..state import session
@@ -89,29 +99,51 @@ def show(result: Result, rows: Array, fdr: float, tests: list[Result]) -> None:
     st.markdown("  \n".join(lines))
     if as_measured:
         shown = [fit._replace(levelled=None) for fit in shown]
-    label = plots.value_label(result.data)
+    label, suits = plots.value_label(result.data), recordings.suits_actogram(first)
+    if active := suits and len(chosen) == 1 and recordings.is_activity(first):
+        _actogram(first)
     charts.show(
         plots.fit_chart(shown, label, figures.lights(project), scaled and len(chosen) > 1, smooth),
         "fit",
         320,
     )
-    if more := plots.view_charts(shown, lookup(result.method).views):
+    more = plots.view_charts(shown, lookup(result.method).views)
+    if "ridge" in more:
+        charts.show(more.pop("ridge"), "ridge", 320)
+    if more:
         for column, (name, chart) in zip(st.columns(len(more)), more.items(), strict=True):
             with column:
                 charts.show(chart, name, 290)
+    if ridge := first.detail.ridge:
+        for column, (name, chart) in zip(
+            st.columns(2), recordings.along_ridge(ridge).items(), strict=True
+        ):
+            with column:
+                charts.show(chart, f"ridge_{name}", 220)
     if first.detail.components is not None:
         st.caption("The cosines of the fitted model")
         tables.show(first.detail.components, column_meanings())
-    if plots.suits_actogram(first):
-        day = controls.kept(
-            st.number_input,
-            "Actogram day length (h)",
-            "day",
-            24.0,
-            min_value=1.0,
-            step=0.5,
-            format="%g",
-            width=200,
-            help="At the true period, the bands run straight down.",
-        )
-        charts.show(plots.actogram(first, day), "actogram", 320)
+    if (
+        suits
+        and not active
+        and controls.kept(st.toggle, "Actogram", "actogram_on", False, help="Two days to a line.")
+    ):
+        _actogram(first)
+
+
+def _actogram(fit: SeriesFit) -> None:
+    place = st.container()
+    day = controls.kept(
+        st.number_input,
+        "Actogram day length (h)",
+        "day",
+        24.0,
+        min_value=1.0,
+        step=0.5,
+        format="%g",
+        width=200,
+        help="At the true period, the bars run straight down.",
+    )
+    chart = recordings.actogram(fit, day, figures.lights(session.project()))
+    with place:
+        charts.show(chart, "actogram", int(np.clip(150 + 18 * np.ptp(fit.times) / day, 260, 800)))

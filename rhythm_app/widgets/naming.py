@@ -1,5 +1,7 @@
 """Join a table of names to the series, and choose what they are called on screen."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from rhythm_core import Dataset, InputError
@@ -25,14 +27,14 @@ def join(file: Source | None) -> None:
         st.session_state.refused_names = error
 
 
-def uploader(label: str, help: str) -> None:
+def uploader(label: str, help: str, take: Callable[[Source | None], None] = join) -> None:
     project = session.project()
-    controls.file_input(label, "series_table", join, help)
+    controls.file_input(label, "series_table", take, help)
     if error := st.session_state.pop("refused_names", None):
         text.problem(error)
     if table := project.series_table:
         st.caption(text.plain(f"{table.name}. {summary.joined(project.data())}"))
-        st.button("Remove this table", on_click=join, args=(None,))
+        st.button("Remove this table", on_click=take, args=(None,))
 
 
 def popover() -> None:
@@ -51,7 +53,7 @@ def popover() -> None:
             controls.bound(
                 st.selectbox,
                 "Show series by",
-                "shown_label",
+                session.fresh_key("series_table") + " label",  # a new table starts it afresh
                 label if (label := origin_of(data).label) in columns else "id",
                 lambda name: choices().update(label=name),
                 options=list(dict.fromkeys(["id", *columns])),

@@ -22,3 +22,11 @@ def problem(error: InputError) -> None:
 def warnings(texts: Iterable[str]) -> None:
     for text in texts:
         st.warning(plain(text), icon=":material/warning:")
+
+
+def notes(texts: list[str]) -> None:
+    """Several cautions in one small box."""
+    if texts:
+        st.warning(
+            "  \n".join(f":small[{plain(text)}]" for text in texts), icon=":material/warning:"
+        )

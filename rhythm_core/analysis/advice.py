@@ -13,6 +13,7 @@ from ..methods.shared import needs
 from ..methods.shared.base import Job, Method
 from ..options import resolve
 from ..parallel import thread_count
+from ..preparation.signs.traces import activity_share
 from ..stats.shrinkage import FEWEST_SERIES
 from ..terms import DRIFT, NO_TERMS, Terms
 
@@ -139,12 +140,20 @@ def caveat(
         method.is_test
         and first_design(data).dense
         and not terms.subject
-        and options.get("noise") != "ar1"
+        and not (method.recordings or options.get("noise") == "ar1")
     ):
         return "It assumes independent samples, so on dense traces its p-values are too small."
     if method.name == "combined" and len(data.ids) < FEWEST_SERIES:
         return "There are too few series to share information, so it gains little here."
     return None
+
+
+def suits(data: Dataset, method: Method) -> bool:
+    """Whether to offer a method at all. Those for recordings are kept from other data."""
+    if not method.recordings or not first_design(data).dense:
+        return not method.recordings
+    share = activity_share(data)
+    return {"any": True, "smooth": share < 0.9, "activity": share > 0.1}[method.recordings]
 
 
 def bin_width(data: Dataset, period: Period) -> float:

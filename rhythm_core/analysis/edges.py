@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..methods.shared import cosines
+from ..methods.shared import cosines, statuses
 from ..methods.shared.base import Columns, Job, Method
 from ..stats import Array, harmonic
 
@@ -22,9 +22,7 @@ def flag(found: Columns, values: Array, method: Method, job: Job) -> Array:
         edge = _at_edge(period, low, high)
         if method.on_sampling_grid:  # its few periods may never reach the edge
             edge |= _at_edge(_best_cosines_period(values, job), low, high)
-        status[edge & (status == "ok")] = (
-            f"check: the best period is at the edge of the range searched ({asked})"
-        )
+        status[edge & (status == "ok")] = f"check: the best period is {statuses.AT_EDGE} ({asked})"
     return status
 
 

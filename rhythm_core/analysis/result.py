@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .. import arguments
-from ..dataset import Dataset, group_columns, joined_labels, series_labels
+from ..dataset import Dataset, group_columns, joined_labels, origin_of, series_labels
 from ..design import Period
 from ..errors import InputError, listing
 from ..frozen import frozen_array
@@ -109,6 +109,34 @@ class Result:
             raise InputError(f"Row {row} has no fitted curve ({why}).")
         return fit.detail.curve(np.atleast_1d(arguments.floats(times, "times")))
 
+    def details(self, view: str = "curve") -> pd.DataFrame:
+        """The numbers behind one view, for all series at once.
+
+        Parameters
+        ----------
+        view : {'curve', 'spectrum', 'ridge'}
+
+        Returns
+        -------
+        DataFrame
+            A row per series and time, or per series and period. Of over 2,000 series, the best.
+
+        Examples
+        --------
+        >>> import rhythm_core as rc
+        >>> result = rc.analyze(rc.read(rc.example("luciferase")), "wavelet")
+        >>> list(result.details("ridge"))
+        ['id', 'group', 'time', 'period', 'phase', 'amplitude', 'power', 'near_edge']
+        """
+        from . import details  # which needs this module
+
+        offered = details.views(self)
+        if not isinstance(view, str) or view not in offered:
+            raise InputError(
+                f"This result has no view {view!r}. It has {listing(offered) or 'none'}."
+            )
+        return details.tables(self)[view]
+
     def plot(self, row: int, view: str = "curve") -> "Figure":
         """Draw one series as the Results page does.
 
@@ -116,8 +144,9 @@ class Result:
         ----------
         row : int
             A position in `table`.
-        view : {'curve', 'spectrum', 'scores'}
-            The points with any fitted curve, the periodogram, or the score of each template.
+        view : {'curve', 'spectrum', 'scores', 'ridge'}
+            The points with any fitted curve, the periodogram, the score of each template, or the
+            wavelet spectrum.
 
         Returns
         -------
@@ -135,7 +164,9 @@ class Result:
 
         fit = examine(self, row)
         if view == "curve":
-            return screen.to_plotly(series.fit_chart([fit], series.value_label(self.data)))
+            return screen.to_plotly(
+                series.fit_chart([fit], series.value_label(self.data), origin_of(self.data).lights)
+            )
         charts = series.view_charts([fit], lookup(self.method).views)
         if not isinstance(view, str) or view not in charts:
             raise InputError(f"Row {row} has no view {view!r}, only {listing(['curve', *charts])}.")
@@ -208,7 +239,7 @@ def examine(result: Result, position: int) -> SeriesFit:
         if result.subject and job.samples is not None:
             fit = fit._replace(subjects=joined_labels(job.samples[[result.subject]]))
         # On dense traces the noise is not independent, and these limits would be far too narrow.
-        one_trace = job.design.dense and not result.subject
+        one_trace = (job.design.dense or method.recordings) and not result.subject
         if method.is_test and not one_trace and result.options.get("noise") != "ar1":
             aside = fit.detail.set_aside
             trusted = values if aside is None else np.where(aside, np.nan, values)

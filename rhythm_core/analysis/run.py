@@ -20,7 +20,7 @@ from ..parallel import single_threaded_blas
 from ..stats import Array, harmonic, rows
 from ..stats.fdr import benjamini_hochberg
 from ..terms import parse_terms
-from . import advice, edges
+from . import advice, edges, marks
 from .result import Result
 
 
@@ -94,7 +94,11 @@ def analyze(
         share = part_of(progress or ignore_progress, k / len(groups), (k + 1) / len(groups))
         job = Job.of(data, columns, period, options, terms, seed=seed, progress=share)
         with single_threaded_blas():
-            found = _analyze_group(data.values[:, columns], chosen, job)
+            found = _analyze_group(values := data.values[:, columns], chosen, job)
+            if job.design.dense and (chosen.recordings or chosen.estimates_period):
+                marks.of_recordings(found, values, job)
+                if chosen.finds_period(period) and "period" in found and "phase_shift" not in found:
+                    marks.of_phase_jumps(found, values, job)
         blocks.append(_table(data, name, chosen, found))
     (progress or ignore_progress)(1.0)
     table = pd.concat(blocks, ignore_index=True)
@@ -149,7 +153,7 @@ def _analyze_group(values: Array, method: Method, job: Job) -> Columns:
     found = method.run(values, job)
     if undeclared := found.keys() - {"status", *method.columns}:
         raise TypeError(f"{method.name} fills columns that it does not declare: {undeclared}")
-    if method.is_test and "period" in found:
+    if method.is_test and "period" in found and not method.always_searches:
         found["status"] = edges.flag(found, values, method, job)
     if "acrophase" in method.columns and "acrophase" not in found:
         values = adjusted.all_levelled(values, job)
@@ -176,4 +180,5 @@ def _table(data: Dataset, group: str, method: Method, found: Columns) -> pd.Data
     table["q"] = table.groupby("group", sort=False)["p"].transform(
         lambda p: benjamini_hochberg(p.to_numpy())
     )
+    table["status"] = marks.without_evidence(table, method)
     return table

@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ..dataset import Dataset
+from ..errors import listing
 from ..identifiers import without_version
 from ..methods import lookup
+from ..methods.shared import statuses
 from ..stats import Array
-from .result import Result, SeriesTable, analysed
+from .result import Result, SeriesTable, analysed, labels
 
 
 def ranked(result: Result, rows: Array) -> Array:
@@ -27,6 +29,11 @@ def rhythmic(result: Result, rows: Array, fdr: float) -> Array:
     return rows[called[rows]]
 
 
+def with_period(result: Result) -> Array:
+    """The rows whose period counts: rhythmic, and clear of the search's edges."""
+    return np.flatnonzero(statuses.has_period(result.table))
+
+
 def counts(result: Result, fdr: float) -> pd.DataFrame:
     """A summary line per group."""
     method = lookup(result.method)
@@ -36,27 +43,42 @@ def counts(result: Result, fdr: float) -> pd.DataFrame:
     columns = {"series": ("id", "size"), "analysed": ("analysed", "sum")}
     if method.is_test:
         columns[f"q ≤ {fdr:g}"] = ("called", "sum")
-    searched = method.estimates_period or not isinstance(result.period, float)
-    if "period" in method.columns and searched:
-        columns["median period (h)"] = ("period", "median")
+    if method.finds_period(result.period):
+        table["kept"] = table["period"].where(statuses.has_period(table))
+        columns |= {"with a period": ("kept", "count"), "median period (h)": ("kept", "median")}
     return table.groupby(["method", "group"], sort=False).agg(**columns).reset_index()
 
 
 def checks(result: Result, rows: Array, fdr: float) -> list[str]:
-    """What a test's statuses ask the user to check, a sentence each.
+    """What the statuses ask the user to check, a sentence each.
 
     Noise has its best period anywhere, so in a search only the series that are called count.
     """
-    if not lookup(result.method).is_test:
-        return []
+    method = lookup(result.method)
+    if method.recordings or not method.is_test:
+        return _trace_checks(result, rows)
     counted = rows if isinstance(result.period, float) else rhythmic(result, rows, fdr)
-    statuses = result.table["status"].iloc[counted].value_counts()
+    counts = result.table["status"].iloc[counted].value_counts()
     # Noise alone earns about one such status in a thousand series.
     return [
         f"{count:,} series to {status}."
-        for status, count in statuses.items()
+        for status, count in counts.items()
         if status.startswith("check") and count > 0.003 * len(rows)
     ]
+
+
+def _trace_checks(result: Result, rows: Array) -> list[str]:
+    table, found = result.table.iloc[rows], []
+    unusable = analysed(result)[rows] & ~statuses.has_period(table)
+    if lookup(result.method).finds_period(result.period) and unusable.any():
+        found.append(
+            f"{unusable.sum():,} of {len(rows):,} series show no clear rhythm inside the range "
+            "searched, so their periods are left out of medians and comparisons."
+        )
+    for mark, words in statuses.SUMMARIES.items():
+        if len(at := rows[table["status"].str.contains(mark).to_numpy(bool)]):
+            found.append(f"{words}: {listing(labels(result, at), 4)}.")
+    return found
 
 
 class NameIndex:

@@ -32,12 +32,23 @@ def _rhythm(result: Result, fit: SeriesFit) -> list[str]:
     row = fit.row
     parts = [] if np.isnan(row["acrophase"]) else [_peak(fit), f"amplitude {row['amplitude']:.3g}"]
     period = f"period {row['period']:.4g} h"
-    if not np.isnan(row["period_low"]):
-        period += f" ({row['period_low']:.2f} to {row['period_high']:.2f})"
+    low, high = (row.get(f"period_noise_{end}", row[f"period_{end}"]) for end in ("low", "high"))
+    if not np.isnan(low):
+        period += f" ({low:.2f} to {high:.2f})"
     if lookup(result.method).estimates_period:
         parts.insert(0, period)
     elif row["period"] != result.period:
         parts.append(period)
+    if "damping" in row:
+        fades = row["damping_low"] > 0
+        parts.append(f"half-life {row['half_life']:.3g} h" if fades else "no clear damping")
+    if "phase_shift" in row:
+        after, shift = (
+            f"{row[name]:.4g} h ({row[f'{name}_low']:.2f} to {row[f'{name}_high']:.2f})"
+            for name in ("period_after", "phase_shift")
+        )
+        way = "delay" if row["phase_shift"] > 0 else "advance"
+        parts = [period, f"after {row['change_time']:.4g} h: period {after}", f"{way}: {shift}"]
     if fit.peak and (fall := fit.peak.fall):
         parts.append(f"skewed: it falls in {fall:.0f} h and rises in {row['period'] - fall:.0f} h")
     return parts

@@ -176,4 +176,5 @@ def flags_of(answer: Answer) -> str:
         words += ["--prepare", ":".join(filter(None, [step["step"], ",".join(options)]))]
     words += ["--subject", answer.subject] if answer.subject else []
     words += ["--covariate", answer.covariate] if answer.covariate else []
+    words += ["--period", "{:g}-{:g}".format(*answer.period)] if answer.period else []
     return shlex.join(words)

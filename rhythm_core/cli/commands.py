@@ -46,6 +46,7 @@ class Commands(click.Group):
 @arguments.fdr_flag
 @arguments.out_flag
 @arguments.report_flag
+@click.option("--details", metavar="FILE", help="Also write all curves, spectra and ridges (.zip).")
 @click.option("--project", "saved", metavar="FILE", help="Also write a project file.")
 @arguments.term_flags
 @arguments.data_flags
@@ -57,11 +58,12 @@ def analyze(
     fdr: float,
     out: str | None,
     report: str | None,
+    details: str | None,
     saved: str | None,
     **flags: Any,
 ) -> None:
     """Test FILE for rhythms. Without --method, the recommended plan runs, preparation included."""
-    check_targets(arguments.inputs(file, flags), out, report, saved)
+    check_targets(arguments.inputs(file, flags), out, report, details, saved)
     chosen = arguments.methods_of(methods)
     project = arguments.project_of(
         file, flags, period=arguments.period_of(period), seed=seed, fdr=fdr, methods=chosen
@@ -77,6 +79,8 @@ def analyze(
     )
     if report:
         write(report, html_report(project))
+    if details:
+        write(details, tables.details_zip(project.results.values()))
     if saved:
         write(saved, project_file.save(project))
 

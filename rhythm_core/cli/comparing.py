@@ -177,10 +177,8 @@ def enrich(
 @click.command("compare-periods")
 @click.option(
     "--method",
-    default="sr",
-    show_default=True,
     metavar="NAME[:OPTION=VALUE,…]",
-    help="The period estimator.",
+    help="The period estimator. Without it, the plan of `analyze` runs, preparation included.",
 )
 @click.option(
     "--test",
@@ -198,7 +196,7 @@ def compare_periods(
     file: str,
     a: str | None,
     b: str | None,
-    method: str,
+    method: str | None,
     test: str,
     period: str,
     seed: int,
@@ -207,19 +205,16 @@ def compare_periods(
 ) -> None:
     """Test groups of traces A and B (by default, all pairs) for different periods and phases."""
     check_targets(arguments.inputs(file, flags), out)
-    chosen = arguments.methods_of([method])
-    asked = {"method": next(iter(chosen)), "a": a, "b": b, "test": test}
+    chosen = arguments.methods_of([method] if method else [])
     project = arguments.project_of(
-        file,
-        flags,
-        period=arguments.period_of(period),
-        seed=seed,
-        methods=chosen,
-        analyses={"period tests": asked},
+        file, flags, period=arguments.period_of(period), seed=seed, methods=chosen
     )
-    introduce(project)
+    if not chosen:
+        decisions.adopt_for_periods(project)
+    introduce(project, planned=not chosen)
     periods.TEST.parse(test)
     periods.check_names(project.prepared(), a, b)
     run_methods(project)
-    sheets = tables.all_tables(project)
-    emit(sheets["period tests"], out, sheets)
+    estimator = next(iter(chosen or decisions.period_methods(project)))
+    asked = {"method": estimator, "a": a, "b": b, "test": test}
+    _emit(project, run_analysis(project, "period tests", asked), out, None)

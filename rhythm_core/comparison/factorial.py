@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from ..analysis.run import screen
 from ..dataset import Dataset, joined_labels, require_dataset
 from ..errors import InputError, listing
 from ..methods.shared import adjusted, needs
-from ..methods.shared.base import Columns, Job, ignore_progress, part_of
+from ..methods.shared.base import Columns, Job, ignore_progress
 from ..parallel import single_threaded_blas
 from ..stats import Array, harmonic, rows, shrinkage
 from ..stats.fdr import benjamini_hochberg
@@ -237,7 +237,7 @@ def _sums(values: Array, job: Job, tests: dict[str, _Test], error: _Test | None)
     gappy, width = np.isnan(values).any(axis=1), (error or tests[RHYTHM]).basis.shape[1]
     kinds = [(~gappy, 2500, (0, 0.1)), (gappy, 1 + 300_000 // width**2, (0.1, 1))]
     parts = [
-        replace(job, progress=part_of(job.progress, *span)).map(work, values[chosen], size)
+        job.stage(*span).map(work, values[chosen], size)
         for chosen, size, span in kinds
         if chosen.any()
     ]

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
+from scipy import special, stats
 
 from .. import arguments
 from ..analysis.result import Result
 from ..dataset import Dataset
 from ..errors import InputError
 from ..methods import lookup
+from ..methods.shared import statuses
 from ..options import SEED, Option
 from ..stats import TINY, Array, circular, rows
 from ..stats.fdr import holm
@@ -29,8 +30,8 @@ TEST = Option(
 MEANINGS = {
     "group_a": "The reference group.",
     "group_b": "The group compared with it. Differences are b minus a.",
-    "n_a": "Traces in group a.",
-    "n_b": "Traces in group b.",
+    "n_a": "Traces of group a that were kept: rhythmic, with a period inside the range.",
+    "n_b": "Traces of group b that were kept.",
     "period_a": "Group a's mean period in hours (weighted, for T2).",
     "period_b": "Group b's mean period in hours (weighted, for T2).",
     "difference": "The change in mean period, in hours.",
@@ -42,7 +43,19 @@ MEANINGS = {
     "phase_difference": "The change in mean peak time, in circadian hours.",
     "phase_p": "The two-sided p-value of the change in peak time.",
     "phase_p_adjusted": "The same, corrected over the pairs in this table (Holm).",
+    "traces_a": "All of group a's traces that could be analysed.",
+    "traces_b": "All of group b's.",
+    "rhythmic_a": "The share of those with evidence of a rhythm.",
+    "rhythmic_b": "The same in group b.",
+    "rhythmic_p": "The p-value of the change in that share (Fisher's exact test).",
+    "amplitude_ratio": "The kept traces' geometric mean amplitude in b over that in a.",
+    "amplitude_p": "The p-value of that ratio (Welch's test on logarithms).",
+    "damping_difference": "The change in mean damping, per hour. Positive when b fades faster.",
+    "damping_p": "The p-value of that change (Welch's test).",
+    "status": "'ok', or why the periods were not compared.",
 }
+# A group in which fewer traces than this share have a period is reported as arrhythmic.
+_LEAST_KEPT = 0.25
 _RESAMPLES = 9999
 
 
@@ -53,7 +66,8 @@ class PeriodComparison:
     Attributes
     ----------
     p : float
-        The p-value of the one pair; of several pairs, the smallest corrected one.
+        The p-value of the one pair; of several pairs, the smallest corrected one. NaN where a group
+        is arrhythmic.
     table : DataFrame
         A row per pair of groups.
     """
@@ -66,12 +80,14 @@ class PeriodComparison:
 def compare_periods(
     result: Result, a: str | None = None, b: str | None = None, test: str = "t0", seed: int = 0
 ) -> PeriodComparison:
-    """Test groups of series for different mean periods, and different mean phases.
+    """Test groups of series for different periods, phases, amplitudes and shares with a rhythm.
+
+    Traces with no evidence of a rhythm, or a period at the edge of the search, are left out.
 
     Parameters
     ----------
     result : Result
-        From a method that estimates the period, such as 'sr' or 'fft_nlls'.
+        From a method that estimates the period, such as 'damped', 'sr' or 'fft_nlls'.
     a, b : str, optional
         The groups. A word that several groups' names share pools them: 'WT' stands for 'WT LHY'
         and 'WT TOC1'. Without `b`, `a` is compared with every other; without both, all pairs are.
@@ -102,22 +118,24 @@ def compare_periods(
     method = lookup(result.method)
     if "period" not in method.columns:
         raise InputError(f"{method.title} gives no period. Estimate periods with SR or FFT-NLLS.")
-    if method.is_test and isinstance(result.period, float):
+    if not method.finds_period(result.period):
         raise InputError(
             f"This result tested one period ({result.period:g} h), so it has none to compare. "
-            "Estimate periods with SR or FFT-NLLS first."
+            "Estimate periods with a range, or with the damped cosine, SR or chi-square."
         )
     if test == "t2" and "relative_error" not in result.table:
         raise InputError(
-            "T2 weights periods by their intervals, which SR and FFT-NLLS give. Use T0."
+            "T2 weights periods by their intervals, which the damped cosine, SR and FFT-NLLS "
+            "give. Use T0."
         )
     table = result.table.dropna(subset="period")
+    table = table.assign(kept=statuses.has_period(table), flat=statuses.without_rhythm(table))
     names = list(dict.fromkeys(result.table["group"]))
     records = [_pair(table, names, x, y, test, seed) for x, y in groups.pairs(names, a, b)]
-    found = pd.DataFrame(records)
+    found = pd.DataFrame(records, columns=list(MEANINGS))
     for name in ("p", "phase_p"):
         found[f"{name}_adjusted"] = holm(found[name].to_numpy())
-    return PeriodComparison(float(found["p_adjusted"].min()), test, found[list(MEANINGS)])
+    return PeriodComparison(float(found["p_adjusted"].min()), test, found)
 
 
 def pooled_names(names: list[str]) -> list[str]:
@@ -156,6 +174,53 @@ def _pair(
     sides = [_members(table, names, name) for name in (a, b)]
     if len(sides[0].index.intersection(sides[1].index)):
         raise InputError(f"'{a}' and '{b}' share traces. Choose groups that do not overlap.")
+    kept = [side[side["kept"]] for side in sides]
+    found = {"group_a": a, "group_b": b, "n_a": len(kept[0]), "n_b": len(kept[1])} | _shares(sides)
+    few = [
+        _why_too_few(name, side)
+        for name, side in zip((a, b), sides, strict=True)
+        if side["kept"].sum() < max(2, _LEAST_KEPT * len(side))
+    ]
+    if few:
+        return found | {"status": "not compared: " + "; ".join(few)}
+    return found | _periods(kept, test, seed) | _sizes(kept) | {"status": "ok"}
+
+
+def _why_too_few(name: str, side: pd.DataFrame) -> str:
+    if (rhythmic := int((~side["flat"]).sum())) < max(2, _LEAST_KEPT * len(side)):
+        what = "is arrhythmic" if rhythmic < len(side) / 2 else "has too few rhythmic traces"
+        return f"{name} {what} ({rhythmic} of {len(side)} traces show a rhythm)"
+    return f"most periods of {name} lie at the edge of the range searched, so widen it"
+
+
+def _shares(sides: list[pd.DataFrame]) -> dict[str, Any]:
+    counts = [[(~side["flat"]).sum(), side["flat"].sum()] for side in sides]
+    found: dict[str, Any] = {"rhythmic_p": stats.fisher_exact(counts).pvalue}
+    for name, (rhythmic, flat) in zip("ab", counts, strict=True):
+        found |= {
+            f"traces_{name}": rhythmic + flat,
+            f"rhythmic_{name}": rhythmic / (rhythmic + flat),
+        }
+    return found
+
+
+def _sizes(sides: list[pd.DataFrame]) -> dict[str, float]:
+    ratio, amplitude_p = _plain_welch([np.log(s["amplitude"][s["amplitude"] > 0]) for s in sides])
+    found = {"amplitude_ratio": np.exp(ratio), "amplitude_p": amplitude_p}
+    if "damping" in sides[0]:
+        change, p = _plain_welch([side["damping"].dropna() for side in sides])
+        found |= {"damping_difference": change, "damping_p": p}
+    return found
+
+
+def _plain_welch(sides: list[pd.Series]) -> tuple[float, float]:
+    if min(counts := [len(side) for side in sides]) < 2:
+        return np.nan, np.nan
+    change = sides[1].mean() - sides[0].mean()
+    return change, _welch(change, tuple(side.var() / len(side) for side in sides), counts)[1]
+
+
+def _periods(sides: list[pd.DataFrame], test: str, seed: int) -> dict[str, Any]:
     periods = [side["period"].to_numpy() for side in sides]
     weights = [_weights(side, test) for side in sides]
     means, variances = zip(*map(_moments, periods, weights), strict=True)
@@ -164,10 +229,6 @@ def _pair(
     if test != "t0" and min(variances) > 0:
         p = _bootstrap_p(periods, weights, abs(statistic), seed)
     return {
-        "group_a": a,
-        "group_b": b,
-        "n_a": counts[0],
-        "n_b": counts[1],
         "period_a": float(means[0]),
         "period_b": float(means[1]),
         "difference": float(means[1] - means[0]),
@@ -179,7 +240,9 @@ def _pair(
 def _weights(side: pd.DataFrame, test: str) -> Array:
     if test != "t2":
         return np.full(len(side), 1 / len(side))
-    weights = 1 / side["relative_error"].fillna(1).to_numpy().clip(1e-6)
+    # An interval that the range has clipped looks precise, so no trace may count for over five.
+    errors = side["relative_error"].fillna(1).to_numpy()
+    weights = 1 / errors.clip(max(np.median(errors) / 5, 1e-6))
     return weights / weights.sum()
 
 

@@ -153,6 +153,28 @@ def _why(comparison: Comparison, result: Result) -> str:
     return "that test accepts waves of other shapes, while only cosines are compared"
 
 
+def trace_pair(row: pd.Series) -> str:
+    """One row of a comparison of traces."""
+    a, b = row["group_a"], row["group_b"]
+    shares = (
+        f"{row['rhythmic_a']:.0%} of the traces in {a} and {row['rhythmic_b']:.0%} in {b} are "
+        f"rhythmic (p = {row['rhythmic_p']:.2g})."
+    )
+    if row["status"] != "ok":
+        return f"The periods were {row['status']}. {shares}"
+    parts = [
+        f"The period is {row['period_a']:.2f} h in {a} and {row['period_b']:.2f} h in {b} "
+        f"(p = {row['p']:.2g}), from {row['n_a']} of {row['traces_a']} and {row['n_b']} of "
+        f"{row['traces_b']} traces. The peak moves by {row['phase_difference']:+.1f} circadian "
+        f"hours (p = {row['phase_p']:.2g}), and the amplitude is {row['amplitude_ratio']:.2g} "
+        f"times as high (p = {row['amplitude_p']:.2g})."
+    ]
+    if row["damping_p"] <= _LEVEL:
+        pace = "faster" if row["damping_difference"] > 0 else "more slowly"
+        parts.append(f"It fades {pace} in {b} (p = {row['damping_p']:.2g}).")
+    return " ".join(parts + [shares] * bool(min(row["rhythmic_a"], row["rhythmic_b"]) < 1))
+
+
 def factor_counts(found: factorial.FactorComparison, fdr: float) -> pd.DataFrame:
     table = found.table.assign(called=found.table["q"] <= fdr)
     counts = table.groupby("term", sort=False).agg(tested=("p", "count"), found=("called", "sum"))

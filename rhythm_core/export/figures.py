@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from .. import lighting
 from ..analysis import selection
 from ..analysis.result import Result, analysed, examine, rows_of_group, rows_of_series
 from ..comparison import enrichment, patterns
@@ -11,9 +12,9 @@ from ..comparison.enrichment import Enrichment
 from ..comparison.factorial import FactorComparison
 from ..comparison.periods import PeriodComparison
 from ..comparison.rhythms import Comparison
-from ..dataset import group_columns
+from ..dataset import group_columns, origin_of
 from ..methods import lookup
-from ..plots import designs, groups, overview, quality, series, sets
+from ..plots import designs, groups, overview, quality, recordings, series, sets
 from ..plots.chart import Chart
 from ..project.project import Project
 from .tables import file_name, to_csv, to_zip
@@ -23,9 +24,12 @@ _MOST_GROUPS = 8
 
 
 def lights(project: Project) -> series.Lights:
-    """When the lights go on and off, if the user asked for shading."""
-    view = project.settings.view
-    return (view.get("lights_on", 0.0), view.get("lights_off", 12.0)) if view.get("shade") else None
+    """The shading that the user asked for, or else the recording's own schedule."""
+    view, data = project.settings.view, project.prepared()
+    hours = [view.get("lights_on", 0.0), view.get("lights_off", 12.0)]
+    if view.get("shade") and (hours[1] - hours[0]) % 24:
+        return lighting.declared(hours, data.times)
+    return origin_of(data).lights
 
 
 def data_charts(project: Project) -> dict[str, Chart]:
@@ -47,7 +51,7 @@ def result_charts(result: Result, fdr: float) -> dict[str, Chart]:
         ).items():
             chart.title += f": {group}" if group else ""
             charts[f"{group} {name}"] = chart
-    return charts
+    return charts | recordings.overview(result)
 
 
 def analysis_charts(project: Project, name: str) -> dict[str, Chart]:
@@ -75,7 +79,7 @@ def analysis_charts(project: Project, name: str) -> dict[str, Chart]:
     return {}
 
 
-def curve_chart(result: Result, row: int, shading: series.Lights = None) -> Chart:
+def curve_chart(result: Result, row: int, shading: series.Lights = ()) -> Chart:
     """One series in all its sample groups, titled with the figures of the given row."""
     rows = rows_of_series(result, row)[:_MOST_GROUPS]
     chart = series.fit_chart(
@@ -99,7 +103,7 @@ def top_rows(result: Result, count: int) -> list[int]:
     return list(best.values())
 
 
-def curves_pdf(result: Result, rows: Sequence[int], shading: series.Lights = None) -> bytes:
+def curves_pdf(result: Result, rows: Sequence[int], shading: series.Lights = ()) -> bytes:
     from ..plots import printed  # Matplotlib is slow to import
 
     return printed.to_pdf([curve_chart(result, row, shading) for row in rows[:MOST_CURVES]])

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
-from ..analysis import selection
+from ..analysis import details, selection
 from ..analysis.result import Result, annotated, rows_of_group
 from ..comparison.accounts import Sheet
 from ..dataset import group_columns
@@ -133,4 +133,15 @@ def id_lists(results: Sequence[Result], fdr: float, bins: int = 6) -> bytes:
             for name, members in lists.items():
                 ids = to_csv(names.iloc[members].drop_duplicates().to_frame()).partition(b"\n")[2]
                 files.append((f"{file_name(result.method, group)}/{name}.txt", ids))
+    return to_zip(files)
+
+
+def details_zip(results: Iterable[Result]) -> bytes:
+    """Each method's curves, spectra and ridges, a CSV file each."""
+    files = []
+    for result in results:
+        found = details.tables(result)
+        if "ridge" in found:
+            found["synchrony"] = details.synchrony(result)
+        files += [(f"{result.method}_{view}.csv", to_csv(table)) for view, table in found.items()]
     return to_zip(files)

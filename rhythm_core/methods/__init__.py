@@ -2,10 +2,13 @@
 
 from ..columns import SERIES_GROUP, STANDARD
 from ..errors import InputError, listing
+from .activity import ACTIVITY
 from .anova import ANOVA
 from .autocorrelation import AUTOCORRELATION
+from .chisquare import CHISQUARE
 from .combined import COMBINED
 from .cosinor import COSINOR
+from .damped import DAMPED
 from .ejtk import EJTK
 from .f24 import F24
 from .fft_nlls import FFT_NLLS
@@ -16,9 +19,12 @@ from .mesa import MESA
 from .pt import PT
 from .rain import RAIN
 from .rank_gtest import RANK_GTEST
+from .recording import RECORDING
 from .robust import ROBUST
 from .shared.base import Method
+from .shift import SHIFT
 from .sr import SR
+from .wavelet import WAVELET
 
 METHODS = {
     method.name: method
@@ -39,6 +45,12 @@ METHODS = {
         RANK_GTEST,
         FFT_NLLS,
         MESA,
+        RECORDING,
+        DAMPED,
+        WAVELET,
+        SHIFT,
+        CHISQUARE,
+        ACTIVITY,
     )
 }
 

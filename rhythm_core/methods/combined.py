@@ -1,6 +1,5 @@
 """One test from three: eJTK, and one and two harmonics with variances shared across series."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +11,7 @@ from ..stats.fdr import cauchy_combination
 from ..terms import NO_TERMS
 from . import cosinor, ejtk
 from .shared import adjusted, shape
-from .shared.base import Columns, Job, Method, part_of
+from .shared.base import Columns, Job, Method
 from .shared.detail import Detail, Row
 
 _ACROPHASE = ("acrophase", *ACROPHASE_LIMITS)
@@ -74,16 +73,13 @@ def _needing_a_first_harmonic(p: Array, two: Columns, job: Job) -> tuple[Array, 
 
 
 def _run(values: Array, job: Job) -> Columns:
-    def stage(start: float, stop: float) -> Job:
-        return replace(job, progress=part_of(job.progress, start, stop))
-
     share = shrinkage.can_share(values) and adjusted.model(job) != "hotelling"
     if job.terms.columns:
-        columns, two = _run_adjusted(values, stage, share)
+        columns, two = _run_adjusted(values, job, share)
     else:
-        columns = ejtk.search(job).run(values, stage(0, 0.8))
-        one = _plain_regression(values, stage(0.8, 0.9), 1, share)
-        two = _plain_regression(values, stage(0.9, 1), 2, share)
+        columns = ejtk.search(job).run(values, job.stage(0, 0.8))
+        one = _plain_regression(values, job.stage(0.8, 0.9), 1, share)
+        two = _plain_regression(values, job.stage(0.9, 1), 2, share)
         columns["p"] = cauchy_combination(np.column_stack([columns["p"], one["p"], two["p"]]))
         columns |= _acrophases(values, job, columns["period"])
     columns["p"], halved = _needing_a_first_harmonic(columns["p"], two, job)
@@ -108,16 +104,13 @@ def _acrophases(values: Array, job: Job, period: Array) -> Columns:
     return columns
 
 
-def _run_adjusted(
-    values: Array, stage: Callable[[float, float], Job], share: bool
-) -> tuple[Columns, Columns]:
+def _run_adjusted(values: Array, job: Job, share: bool) -> tuple[Columns, Columns]:
     """Ranks cannot allow for the terms, so eJTK only describes the levelled values."""
-    job = stage(0.8, 1)
-    one = adjusted.test(values, stage(0, 0.4), 1, share, adjusted.described)
+    one = adjusted.test(values, job.stage(0, 0.4), 1, share, adjusted.described)
     two = adjusted.test(
-        values, stage(0.4, 0.8), 2, share, lambda fit, _: _pair_gains(fit.coef, fit.inverse)
+        values, job.stage(0.4, 0.8), 2, share, lambda fit, _: _pair_gains(fit.coef, fit.inverse)
     )
-    plain = replace(job, terms=NO_TERMS)
+    plain = replace(job.stage(0.8, 1), terms=NO_TERMS)
     columns = ejtk.search(plain).describe(adjusted.all_levelled(values, job), plain)
     # One harmonic takes eJTK's place, and all three where the cycle is sampled too coarsely for
     # a second to find more than it costs.

@@ -68,7 +68,7 @@ def _run(values: Array, job: Job) -> Columns:
         means = traces.means(some, job)
         return traces.tabulate(means, job, lambda y: _estimate(y, job), means)
 
-    return job.map(work, values, 16)
+    return traces.estimated(work, values, job, 16)
 
 
 def _detail(y: Array, row: Row, job: Job) -> Detail:
@@ -102,12 +102,14 @@ FFT_NLLS = Method(
     | traces.INTERVAL
     | standard("statistic")
     | {"rae": "Relative amplitude error: 0 is a perfect cosine, 1 is no rhythm."}
-    | traces.COMPONENTS,
+    | traces.COMPONENTS
+    | traces.EVIDENCE,
     views=("curve", "spectrum", "components"),
     statistic="relative amplitude error",
     run=_run,
     detail=_detail,
     seconds=lambda job, series: series * (8e-3 + 3e-5 * len(job.times)),
+    corrections=traces.CORRECTIONS,
     obstacle=traces.obstacle,
     options=(
         cosines.trend_option("linear"),

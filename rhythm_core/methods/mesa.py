@@ -62,7 +62,7 @@ def _run(values: Array, job: Job) -> Columns:
         )
         return columns
 
-    return job.map(work, values, 32)
+    return traces.estimated(work, values, job, 32)
 
 
 def _detail(y: Array, row: Row, job: Job) -> Detail:
@@ -88,11 +88,12 @@ MESA = Method(
             "J Theor Biol 139:487-515",
         ),
     ),
-    columns=RHYTHM,
+    columns=RHYTHM | traces.EVIDENCE,
     views=("curve", "spectrum"),
     run=_run,
     detail=_detail,
     seconds=lambda job, series: series * 3e-3,
+    corrections=traces.CORRECTIONS,
     obstacle=lambda job: needs.steady_times(job) or traces.obstacle(job),
     options=(
         cosines.trend_option("linear"),

@@ -14,6 +14,23 @@ from .shared import cosines, needs, traces
 from .shared.base import Columns, Job, Method
 from .shared.detail import Detail, Row, Spectrum
 
+_NOISE_LIMITS = {
+    "period_noise_low": "The lower end of a 95% interval that follows the noise, as SR's own does "
+    "not.",
+    "period_noise_high": "The upper end of that interval.",
+}
+
+
+def _noise_limits(y: Array, job: Job, period: float) -> dict[str, float]:
+    """The interval of the least-squares cosine nearby, stretched to hold SR's estimate."""
+    y, times, trend = traces.present(y, job)
+    frequencies = 1 / period + np.linspace(-0.4, 0.4, 9) / job.design.duration
+    shares = harmonic.explained(y[None], times, frequencies, degree=traces.degree(job))
+    best = harmonic.best_period(shares, frequencies)
+    half = nlls.period_half_width(nlls.linear_model(y, times, trend, 1 / best), times)
+    limits = np.minimum(best[0] - half, period).clip(0), np.maximum(best[0] + half, period)
+    return dict(zip(_NOISE_LIMITS, limits, strict=True))
+
 
 def _resampler(job: Job) -> Resampler:
     step = job.design.grid.step if job.design.grid else job.design.step
@@ -61,7 +78,7 @@ def _run(values: Array, job: Job) -> Columns:
         model = _oscillation(y, job, [period, *others])
         cycles.append(_average_cycle(model, job))
         extra = {"baseline": model.coef[0], "components": len(model.frequencies)}
-        return traces.interval(period, low, high) | extra
+        return traces.interval(period, low, high) | extra | _noise_limits(y, job, period)
 
     def work(some: Array) -> Columns:
         means = traces.means(some, job)
@@ -78,7 +95,7 @@ def _run(values: Array, job: Job) -> Columns:
                 columns[name][known] = shape
         return columns
 
-    return job.map(work, values, 50)
+    return traces.estimated(work, values, job, 50)
 
 
 def _detail(y: Array, row: Row, job: Job) -> Detail:
@@ -88,7 +105,7 @@ def _detail(y: Array, row: Row, job: Job) -> Detail:
     model = _oscillation(means[0], job, [row["period"], *others])
     table, width = traces.components(model), 0.5 / job.design.duration
     limits = [
-        resampler.estimate(power, 1 / (f + width), 1 / (f - width))[1:]
+        np.sort([*resampler.estimate(power, 1 / (f + width), 1 / (f - width)), 1 / f])[[0, -1]]
         for f in model.frequencies[1:]
     ]
     table[["period_low", "period_high"]] = [(row["period_low"], row["period_high"]), *limits]
@@ -125,11 +142,17 @@ SR = Method(
             "Biostatistics 14:792-806",
         ),
     ),
-    columns=RHYTHM | standard("asymmetry") | traces.INTERVAL | traces.COMPONENTS,
+    columns=RHYTHM
+    | standard("asymmetry")
+    | traces.INTERVAL
+    | traces.COMPONENTS
+    | _NOISE_LIMITS
+    | traces.EVIDENCE,
     views=("curve", "spectrum", "components"),
     run=_run,
     detail=_detail,
     seconds=lambda job, series: series * (1.5e-3 + 3e-6 * len(job.times)),
+    corrections=traces.CORRECTIONS,
     obstacle=_obstacle,
     options=(
         cosines.trend_option("linear"),

@@ -16,12 +16,19 @@ ALL_STEPS = "steps"
 
 
 class Answer(NamedTuple):
-    """One way to settle a question: steps to take, or a column to allow for."""
+    """One way to settle a question: steps to take, a column to allow for, or a range to search."""
 
     label: str
     steps: tuple[dict[str, Any], ...] = ()
     subject: str | None = None
     covariate: str | None = None
+    period: tuple[float, float] | None = None
+
+
+class Pick(NamedTuple):
+    method: str
+    reason: str
+    options: dict[str, Any] | None = None
 
 
 class Doubt(NamedTuple):
@@ -44,6 +51,11 @@ class Draft:
     methods: dict[str, dict[str, Any]] = field(default_factory=dict)
     reasons: dict[str, str] = field(default_factory=dict)
     questions: list[Doubt] = field(default_factory=list)
+    traces: bool = False
+
+    @property
+    def may_choose_period(self) -> bool:
+        return isinstance(self.period, float) and "period" not in self.without
 
     @property
     def hours(self) -> float:

@@ -5,18 +5,19 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .. import arguments
+from ..analysis import advice
 from ..analysis.result import Result
 from ..analysis.run import analyze
 from ..dataset import Dataset, require_dataset
 from ..design import Period, parse_period
 from ..errors import InputError, listing
 from ..methods.shared.base import ignore_progress, part_of
+from ..preparation.signs.traces import are_traces
 from ..preparation.steps import STEPS
 from ..terms import parse_terms
-from . import choice, scale, structure
+from . import choice, recordings, scale, structure
 from .draft import ALL_STEPS, Doubt, Draft
 
-_ADVISERS = (scale.advise, structure.pool_individuals, structure.advise, choice.advise)
 _DECISIONS = (*STEPS, ALL_STEPS, "subject", "covariates", "period")
 
 
@@ -74,7 +75,7 @@ class Plan:
         --------
         >>> import rhythm_core as rc
         >>> list(rc.recommend(rc.read(rc.example("luciferase"))).run())
-        ['sr', 'cosinor']
+        ['damped', 'recording']
         """
         arguments.callback(progress, "progress")
         results, count = {}, len(self.methods)
@@ -108,7 +109,7 @@ def recommend(
     data : Dataset
         Steps that it has been through are not repeated.
     period : float, (float, float) or None
-        What to look for. For long traces, a single period is widened to a range around it.
+        What to look for. For recordings, a single period is widened to a range around it.
     subject, covariates
         As for `analyze`. The plan takes these as given, and adds none of that kind.
     without : list of str
@@ -133,8 +134,15 @@ def recommend(
         raise InputError(f"There is no decision {listing(unknown)}. Use {listing(known, 99)}.")
     terms = parse_terms(data, subject, covariates)
     draft = Draft(data, parse_period(period), frozenset([*left_out, *terms.keywords]), terms)
-    for advise in _ADVISERS:
-        advise(draft)
+    draft.traces = are_traces(data)
+    scale.advise(draft)
+    recordings.own_range(draft, advice.first_design(draft.data))
+    structure.pool_individuals(draft)
+    if draft.traces and not draft.has_step("pool"):
+        recordings.prepare(draft)
+    else:
+        structure.advise(draft)
+    choice.advise(draft)
     return Plan(
         draft.steps,
         draft.methods,

@@ -7,6 +7,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from .. import lighting
+from ..lighting import Switches
 from ..stats import Array
 
 # Okabe and Ito's colours, without black and yellow, which vanish on a dark or a light page.
@@ -41,7 +43,7 @@ class Layer:
     z: Array | None = None
     labels: Sequence[str] | None = None
     members: Sequence[Array] | None = None
-    style: Literal["plain", "dashed", "faint", "crosses"] = "plain"
+    style: Literal["plain", "dashed", "faint", "crosses", "solid"] = "plain"
     legend: bool = True
 
 
@@ -62,6 +64,7 @@ class Chart:
     x_ticks: Mapping[float, str] | None = None  # labels at places of their own
     log_x: bool = False
     downwards: bool = False  # y grows down the page
+    on_white: bool = False  # whatever the page's theme
     shaded: Sequence[tuple[float, float]] = ()
 
     @property
@@ -129,15 +132,10 @@ def hour_step(span: float) -> float | None:
     return next((step for step in (4, 6, 12, 24, 48, 96) if 15 <= span <= 8 * step), None)
 
 
-def nights(times: Array, lights: tuple[float, float] | None) -> list[tuple[float, float]]:
-    """The dark spans, given the hours at which lights go on and off."""
-    first, last = float(times.min()), float(times.max())
-    if lights is None or last - first > 24 * 60:
-        return []
-    on, off = lights
-    starts = off + 24 * np.arange(first // 24 - 1, last // 24 + 1)
-    spans = [(max(start, first), min(start + (on - off) % 24, last)) for start in starts]
-    return [(start, stop) for start, stop in spans if stop > start]
+def nights(times: Array, lights: Switches) -> list[tuple[float, float]]:
+    """The dark spans, unless they are too many to tell apart."""
+    spans = lighting.dark(lights, times)
+    return spans if len(spans) <= 60 else []
 
 
 def cell_edges(centres: Array) -> Array:

@@ -70,11 +70,11 @@ def _fits(
     return chart
 
 
-def group_fits(comparison: Comparison, position: int, lights: Lights = None) -> Chart:
+def group_fits(comparison: Comparison, position: int, lights: Lights = ()) -> Chart:
     """One series with each group's own cosine."""
     groups = {name: rhythms.levelled(comparison, position, name) for name in comparison.groups}
     return _fits(comparison, position, groups, lights)
 
 
-def factor_fits(found: FactorComparison, position: int, lights: Lights = None) -> Chart:
+def factor_fits(found: FactorComparison, position: int, lights: Lights = ()) -> Chart:
     return _fits(found, position, factorial.levelled(found, position), lights)

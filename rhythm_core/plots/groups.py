@@ -17,7 +17,7 @@ from .series import Lights, curve_times, points, time_chart, value_label
 _TINTS = dict(zip(VERDICTS, (colour(2), colour(5), colour(0), colour(3), GREY, GREY), strict=True))
 
 
-def both_fits(comparison: Comparison, position: int, lights: Lights = None) -> Chart:
+def both_fits(comparison: Comparison, position: int, lights: Lights = ()) -> Chart:
     data, row, period = comparison.data, comparison.table.iloc[position], comparison.period
     label = value_label(data) + (
         ", levelled" if comparison.subject or comparison.covariates else ""
@@ -112,7 +112,7 @@ def _histogram(values: Array, typical: float, reach: float) -> list[Layer]:
     ]
 
 
-def mean_traces(data: Dataset, names: list[str], lights: Lights = None) -> Chart:
+def mean_traces(data: Dataset, names: list[str], lights: Lights = ()) -> Chart:
     """Each series group's mean z-scored trace, with the 95% band of that mean."""
     chart = time_chart("Group means, with 95% bands", "z-score", data.times, lights)
     design = Design(data.times)

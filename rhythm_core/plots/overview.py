@@ -5,7 +5,9 @@ import numpy as np
 from ..analysis.result import Result, SeriesTable, labels, samples_of
 from ..design import Design
 from ..methods import lookup
+from ..methods.shared import statuses
 from ..stats import Array, rows
+from ..stats.smoothing import moving_mean
 from .chart import GREY, Chart, Layer, colour, hour_step
 from .series import TIME
 
@@ -22,7 +24,12 @@ def scatter(x: Array, y: Array, at: Array, ids: Array, name: str, tint: str) -> 
 
 
 def heatmap(
-    found: SeriesTable, columns: Array, at: Array, title: str, spread: Array | None = None
+    found: SeriesTable,
+    columns: Array,
+    at: Array,
+    title: str,
+    spread: Array | None = None,
+    cycle: float = 0,
 ) -> Chart:
     """Z-scores over time of the table rows `at`, top to bottom. Neighbours share a band.
 
@@ -36,11 +43,14 @@ def heatmap(
     slots = slot[-1] + 1
     bands = np.array_split(np.arange(len(at)), min(len(at), _MOST_BANDS))
     means = rows.group_means(data.values[np.ix_(series, columns)], slot[design.point_of], slots)
+    times = rows.group_means(design.points[None], slot, slots)[0]
+    if cycle and design.dense:  # a trace's drift would hide its rhythm
+        means = means - moving_mean(means, times, cycle, extrapolate=True)
+        title += ", without their trends"
     scores = rows.divide(
         rows.centred(means), (rows.sd(means) if spread is None else spread)[:, None], 0.0
     )
     cells = np.array([rows.mean(scores[band].T) for band in bands])
-    times = rows.group_means(design.points[None], slot, slots)[0]
     own = labels(found, at)
     names = [own[b[0]] + (f" and {len(b) - 1} more" if len(b) > 1 else "") for b in bands]
     layer = Layer(
@@ -79,7 +89,8 @@ def _on_cycle(result: Result, at: Array, name: str) -> Array:
 def expression_heatmap(result: Result, at: Array) -> Chart:
     """For rows of one sample group."""
     order = np.lexsort([_on_cycle(result, at, name) for name in ("phase", "acrophase")])
-    return heatmap(result, samples_of(result, at[0]), at[order], "Rhythms sorted by peak time")
+    columns, cycle = samples_of(result, at[0]), result.table["period"].iloc[at].median()
+    return heatmap(result, columns, at[order], "Rhythms sorted by peak time", cycle=cycle)
 
 
 def shape_counts(result: Result, at: Array) -> Chart:
@@ -176,6 +187,8 @@ def error_chart(result: Result, at: Array) -> Chart:
 def overview(result: Result, among: Array, chosen: Array) -> dict[str, Chart]:
     """The figures that suit a result: of the `chosen` rows, out of all those in `among`."""
     table, charts = result.table, {}
+    if lookup(result.method).estimates_period:
+        chosen = chosen[statuses.has_period(table)[chosen]]
     chosen = chosen[table["acrophase"].notna().to_numpy()[chosen]]
     if len(chosen):
         charts["heatmap"] = expression_heatmap(result, chosen)

@@ -22,7 +22,7 @@ def simulated_series(experiment: Experiment, data: Dataset, peak: float) -> Char
 
 def simulated_spectrum(experiment: Experiment, data: Dataset) -> Chart:
     job = Job(Design(data.times), experiment.period, {})
-    name, periods, power = lomb_scargle_spectrum(data.values[0], job)
+    name, periods, power = lomb_scargle_spectrum(data.values[0], job)[:3]
     return Chart(
         name, "Period (h)", "Share of variance", [Layer("line", periods, power)], log_x=True
     )

@@ -115,12 +115,15 @@ def _layer(chart: Chart, layer: Layer, axes: Any, first: bool) -> Any:
     norm = Normalize(*(chart.z_range or (None, None)))
     if layer.kind == "line" and layer.style == "faint":
         return axes.plot(x, y, color=layer.colour, linewidth=0.6, alpha=0.35)[0]
+    if layer.kind == "line" and layer.style == "solid":
+        return axes.plot(x, y, color=layer.colour, linewidth=0.6)[0]
     if layer.kind == "line":
         return axes.plot(
             x, y, color=layer.colour, linestyle=":" if layer.style == "dashed" else "-"
         )[0]
     if layer.kind == "band":
-        return axes.fill_between(x, y, z, color=layer.colour, alpha=0.22, linewidth=0)
+        alpha = 1 if layer.style == "solid" else 0.22
+        return axes.fill_between(x, y, z, color=layer.colour, alpha=alpha, linewidth=0)
     if layer.kind == "bars":
         bars = [other for other in chart.layers if other.kind == "bars"]
         place = next(i for i, other in enumerate(bars) if other is layer)

@@ -62,6 +62,9 @@ def to_plotly(chart: Chart, height: int = 340) -> go.Figure:
         }
     else:
         layout |= {"xaxis": _axis(chart, "x"), "yaxis": _axis(chart, "y")}
+    if chart.on_white:
+        layout["plot_bgcolor"] = "white"
+        layout["xaxis"]["showgrid"] = layout["yaxis"]["showgrid"] = False
     return go.Figure(traces, layout)
 
 
@@ -79,6 +82,8 @@ def _axis(chart: Chart, which: str) -> dict[str, Any]:
     if chart.layers and chart.layers[0].kind == "heat":
         ends = list(cell_edges(getattr(chart.layers[0], which))[[0, -1]])
         axis |= {"range": ends[:: -1 if which == "y" and chart.downwards else 1], "showgrid": False}
+    elif which == "y" and chart.downwards and chart.y_range:
+        axis["range"] = chart.y_range[::-1]
     if which == "y":
         return axis
     if chart.x_ticks:
@@ -98,7 +103,7 @@ def _traces(chart: Chart, layer: Layer, index: int) -> list[dict[str, Any]]:
     }
     where = f"{_plain(chart.x_label)}: %{{x:.4g}}<br>{_plain(chart.y_label)}: %{{y:.4g}}"
     trace: dict[str, Any] = {
-        "type": "scattergl" if len(x) >= _WEBGL_FROM else "scatter",
+        "type": "scattergl" if len(x) >= _WEBGL_FROM and not chart.on_white else "scatter",
         "x": x,
         "y": y,
         "name": _plain(layer.name),
@@ -155,12 +160,13 @@ def _traces(chart: Chart, layer: Layer, index: int) -> list[dict[str, Any]]:
     if layer.kind == "band":
         assert layer.z is not None
         outline = {"x": np.r_[x, x[::-1]], "y": np.r_[y, layer.z[::-1]], "type": "scatter"}
-        fill = {"fill": "toself", "fillcolor": layer.colour, "opacity": 0.22, "hoverinfo": "skip"}
+        fill: dict[str, Any] = {"fill": "toself", "fillcolor": layer.colour, "hoverinfo": "skip"}
+        fill["opacity"] = 1 if layer.style == "solid" else 0.22
         return [trace | outline | fill | {"mode": "none", "hovertemplate": None}]
     if layer.kind == "line":
         line = {
             "color": layer.colour,
-            "width": 1 if layer.style == "faint" else 2,
+            "width": 1 if layer.style in ("faint", "solid") else 2,
             "dash": "dot" if layer.style == "dashed" else None,
         }
         opacity = 0.3 if layer.style == "faint" else 1

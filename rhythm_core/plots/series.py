@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..dataset import Dataset, distinct_labels, group_columns, origin_of
+from ..lighting import Switches
 from ..methods.shared.detail import SeriesFit, View
 from ..stats import Array, rows
 from ..stats.smoothing import savitzky_golay
 from .chart import COLOURS, GREY, Chart, Layer, colour, hour_step, nights
 
 TIME = "Time (h)"
-Lights = tuple[float, float] | None
+Lights = Switches
 _MOST_POINTS = 4000
 
 
@@ -32,7 +33,7 @@ def value_label(data: Dataset) -> str:
     return label
 
 
-def time_chart(title: str, y_label: str, times: Array, lights: Lights = None) -> Chart:
+def time_chart(title: str, y_label: str, times: Array, lights: Lights = ()) -> Chart:
     return Chart(
         title, TIME, y_label, x_step=hour_step(np.ptp(times)), shaded=nights(times, lights)
     )
@@ -71,7 +72,7 @@ def _names(shown: Sequence[SeriesFit]) -> list[str]:
 def fit_chart(
     shown: Sequence[SeriesFit],
     y_label: str,
-    lights: Lights = None,
+    lights: Lights = (),
     scaled: bool = False,
     smooth: bool = False,
 ) -> Chart:
@@ -137,10 +138,15 @@ def spectrum_chart(shown: Sequence[SeriesFit]) -> Chart | None:
     chart = Chart("Periodogram", "Period (h)", "Power", log_x=True)
     for k, (series, name) in enumerate(zip(shown, _names(shown), strict=True)):
         if series.detail.spectrum:
-            chart.title, periods, power = series.detail.spectrum
+            chart.title, periods, power, threshold = series.detail.spectrum
             chart.layers.append(Layer("line", periods, power, name, colour(k)))
             if len(periods) < 40:
                 chart.layers.append(Layer("points", periods, power, name, colour(k), legend=False))
+            if threshold is not None and k == 0:
+                chart.layers.append(
+                    Layer("line", periods, threshold, "p = 0.05", GREY, style="dashed")
+                )
+                chart.y_label, chart.log_x = "Qp", False
     if chart.title.startswith("Lomb"):
         chart.y_label = "Share of variance"
     return chart if chart.layers else None
@@ -168,40 +174,29 @@ def score_chart(shown: Sequence[SeriesFit]) -> Chart | None:
     )
 
 
+def scalogram(shown: Sequence[SeriesFit]) -> Chart | None:
+    """Of the first series. Outside the dotted cone, the ends of the recording distort it."""
+    if (ridge := shown[0].detail.ridge) is None:
+        return None
+    every, (first, last) = 1 + len(ridge.times) // 300, ridge.times[[0, -1]]
+    cells = Layer("heat", ridge.times[::every], ridge.periods[::3], z=ridge.power[::3, ::every])
+    line, inside = ridge.line[::every], ridge.reach < (last - first) / 2
+    cone = np.r_[first + ridge.reach[inside], np.nan, last - ridge.reach[inside]]
+    heights = np.r_[ridge.periods[inside], np.nan, ridge.periods[inside]]
+    layers = [
+        cells,
+        Layer("line", line["time"].to_numpy(), line["period"].to_numpy(), "ridge", COLOURS[5]),
+        Layer("line", cone, heights, "cone of influence", GREY, style="dashed"),
+    ]
+    step = hour_step(last - first)
+    return Chart("Wavelet spectrum", TIME, "Period (h)", layers, z_label="Power", x_step=step)
+
+
 def view_charts(shown: Sequence[SeriesFit], views: Sequence[View]) -> dict[str, Chart]:
     """The declared views that are figures of their own, where these series have them."""
-    drawers = {"spectrum": spectrum_chart, "scores": score_chart}
+    drawers = {"spectrum": spectrum_chart, "scores": score_chart, "ridge": scalogram}
     charts = {view: drawers[view](shown) for view in views if view in drawers}
     return {view: chart for view, chart in charts.items() if chart}
-
-
-def suits_actogram(series: SeriesFit) -> bool:
-    span = np.ptp(series.times)
-    return bool(span >= 48 and len(np.unique(series.times)) >= max(span / 3, 48))
-
-
-def actogram(series: SeriesFit, day: float = 24) -> Chart:
-    """Each line shows two days, and the next line starts with the second of them."""
-    step = np.median(np.diff(np.unique(series.times)))
-    per_day = int(np.clip(round(day / step), 4, 96))
-    first = np.floor(series.times.min() / day) * day
-    slot = np.floor((series.times - first) / day * per_day + 1e-6).astype(int)
-    days = slot.max() // per_day + 1
-    means = rows.group_means(series.values[None], slot, (days + 1) * per_day).reshape(-1, per_day)
-    hours = (np.arange(2 * per_day) + 0.5) * day / per_day
-    cells = Layer("heat", hours, np.arange(days) + 1.0, z=np.hstack([means[:-1], means[1:]]))
-    known = means[~np.isnan(means)]
-    limits = np.percentile(known, [1, 99]) if len(known) else (0, 1)
-    return Chart(
-        f"Actogram of {series.row['label']}"[:70],
-        f"Hours of a {day:.4g} h day, double-plotted",
-        "Day",
-        [cells],
-        z_label="Value",
-        z_range=(limits[0], limits[1]),
-        x_step=hour_step(2 * day),
-        downwards=True,
-    )
 
 
 def raw_chart(data: Dataset, series: int, title: str) -> Chart:

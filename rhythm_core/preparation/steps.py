@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from ..dataset import Dataset, origin_of, replace, require_dataset
 from ..errors import InputError, listing
 from ..options import Option, describe, resolve
-from . import merging, transforms
-from .signs import scale
+from . import merging, transforms, trimming
+from .signs import scale, traces
 
 
 class Step(NamedTuple):
@@ -45,6 +45,29 @@ STEPS = {
             Option("start", "From (h)", "The first time kept.", "float", None),
             Option("end", "To (h)", "The last time kept.", "float", None),
         ),
+    ),
+    "part": Step(
+        "Keep one lighting",
+        "Keeps the part of the recording in a light cycle (LD), in darkness (DD) or in light (LL).",
+        trimming.part,
+        (
+            Option(
+                "lighting", "Lighting", "Of the part to keep.", "choice", "dd", ("dd", "ld", "ll")
+            ),
+        ),
+        lambda data: len(trimming.light_parts(data)) > 1,
+    ),
+    "wells": Step(
+        "Subtract background, drop excluded wells",
+        "For series in the groups 'background' or 'blank', and 'excluded'.",
+        trimming.wells,
+        suits=lambda data: bool(data.series_groups) and any(trimming.well_roles(data)),
+    ),
+    "silence": Step(
+        "Leave out dead stretches",
+        "Counts as missing the silent end of a dead animal's record, and a dish's dropouts.",
+        trimming.silence,
+        suits=traces.are_traces,
     ),
     "pool": Step(
         "Pool individuals",
@@ -212,8 +235,8 @@ def prepare(data: Dataset, step: str, **options: Any) -> Dataset:
     ----------
     data : Dataset
     step : str
-        exclude, window, pool, zeros, filter, normalize, log, impute, reference, flip, average,
-        bin, detrend, envelope or zscore.
+        exclude, window, part, wells, silence, pool, zeros, filter, normalize, log, impute,
+        reference, flip, average, bin, detrend, envelope or zscore.
     **options
         The step's options; docs/preparation.md lists them.
 

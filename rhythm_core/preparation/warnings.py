@@ -10,11 +10,11 @@ from ..dataset import Dataset, group_columns, require_dataset
 from ..design import Design, Period, parse_period
 from ..errors import listing
 from ..notices import Notice
-from ..stats import Array, harmonic, rows
+from ..stats import Array, harmonic, recordings, rows
 from ..terms import DRIFT, parse_terms
 from . import assumptions
 from .samples import informative_rows, outlying_samples
-from .signs import factors, replicates
+from .signs import factors, replicates, traces
 
 
 def check(
@@ -61,6 +61,7 @@ def check(
                 0 if DRIFT in terms.covariates else factors.trending_share(data, hours, columns)
             ),
             *_autocorrelation(values, design, hours),
+            *_repeated_times(design),
         ):
             found[text].append(name)
     warnings = [
@@ -68,13 +69,17 @@ def check(
         for text, names in found.items()
     ]
     warnings += [*assumptions.of_scale(data, hours or 24), *_whole_table(data)]
+    if traces.are_traces(data):
+        return warnings
     known = {warning.kind for warning in warnings}
     return warnings + list(assumptions.of_independence(data, hours or 24, terms, known))
 
 
 def _copies(values: Array, design: Design, period: float | None) -> Iterator[Notice]:
     """Time points whose values are exactly those of another."""
-    blocks = [np.sort(values[:, design.point_of == k], axis=1) for k in range(len(design.points))]
+    if design.dense and (len(design.points) > 3000 or recordings.is_activity(values).any()):
+        return  # counts repeat by chance, and nobody pastes one reading of a long log
+    blocks = [np.sort(part, axis=1) for part in np.hsplit(values, design.replicates.cumsum()[:-1])]
     first_with: dict[bytes, int] = {}
     pairs = []
     for k, block in enumerate(blocks):
@@ -123,6 +128,8 @@ def _sampling(design: Design, period: float | None, series: int) -> Iterator[Not
             "A one-off change cannot be told from a rhythm, nor the period be estimated.",
             "under two cycles",
         )
+    if design.dense:
+        return
     sizes = np.bincount(design.phase_groups(period)[1])
     # Some template matches about this share of all the ways to order the values.
     log_orders = special.gammaln(sizes.sum() + 1) - special.gammaln(sizes + 1).sum()
@@ -148,8 +155,10 @@ def _trend(share: float) -> Iterator[Notice]:
 
 def _autocorrelation(values: Array, design: Design, period: float | None) -> Iterator[Notice]:
     points, hours = design.points, period or design.duration / 2
-    if len(points) < 24 or design.replicates.max() > 1 or design.duration < 1.5 * hours:
+    replicated = design.replicates.max() > 1 and not design.dense
+    if len(points) < 24 or replicated or design.duration < 1.5 * hours:
         return
+    values = rows.group_means(values, design.point_of, len(points))
     values = rows.standardised(values[(rows.count(values) >= 8) & (rows.sd(values) > 0)])
     if not len(values):
         return
@@ -158,9 +167,19 @@ def _autocorrelation(values: Array, design: Design, period: float | None) -> Ite
     if (correlation := replicates.lag_one(left)) > 0.3:
         yield Notice(
             f"These are dense, autocorrelated traces: each reading resembles the last "
-            f"(correlation {correlation:.2f}), so most tests call noise rhythmic. Use cosinor "
-            "with AR(1) noise to test, and SR or FFT-NLLS for the period.",
+            f"(correlation {correlation:.2f}), so most tests call noise rhythmic. The recording "
+            "test allows for that.",
             "autocorrelated",
+        )
+
+
+def _repeated_times(design: Design) -> Iterator[Notice]:
+    repeated = design.points[design.replicates > 1]
+    if design.dense and 0 < len(repeated) < len(design.points) / 4:
+        yield Notice(
+            f"A time stands more than once in this recording: {listing(repeated.round(3))} h. "
+            "Those readings are averaged. Check that the clock was not set back.",
+            "repeated time",
         )
 
 
@@ -182,7 +201,7 @@ def _whole_table(data: Dataset) -> Iterator[Notice]:
     if {"detrend", "envelope"} & {step["step"] for step in data.steps}:
         yield Notice(
             "Removing a baseline takes slow noise away and leaves the noise near the period, so "
-            "p-values can come out too small. For a test, prefer cosinor with its own trend "
-            "option.",
+            "p-values can come out too small. For a test, prefer a method that fits "
+            "the trend itself.",
             "detrended",
         )

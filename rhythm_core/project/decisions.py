@@ -4,10 +4,14 @@ import json
 from typing import Any
 
 from ..dataset import origin_of
+from ..design import Period, parse_period
+from ..methods import lookup
 from ..origin import Adjustment
 from ..planning.draft import Answer, Doubt
 from ..planning.plan import Plan, recommend
+from ..planning.recordings import wells_reason
 from ..preparation.steps import STEPS, prepare_all
+from ..preparation.trimming import well_roles
 from .project import Project
 from .settings import Settings
 
@@ -58,9 +62,16 @@ def _kept_steps(project: Project) -> list[dict[str, Any]]:
     return steps
 
 
+def _asked_period(project: Project) -> Period:
+    """What the plan started from, if the period is still the one that it chose."""
+    if "period" in in_force(project):
+        return parse_period(project.settings.planned["period"].get("asked", project.period))
+    return project.period
+
+
 def plan(project: Project) -> Plan:
     """The plan for the project's data, around what the user has chosen."""
-    data, kept, period = project.data(), _kept_steps(project), project.period
+    data, kept, period = project.data(), _kept_steps(project), _asked_period(project)
     without, planned = list(project.settings.without), in_force(project)
     own = {name: _value(project.settings, name) for name in _TERMS if name not in planned}
     return project.remember(
@@ -73,7 +84,7 @@ def plan(project: Project) -> Plan:
 def adopt(project: Project, methods: bool = True) -> None:
     """Follow the plan; with `methods` false, only in how the data are prepared and modelled."""
     settings, found, kept = project.settings, plan(project), _kept_steps(project)
-    names = [step["step"] for step in kept]
+    names, asked = [step["step"] for step in kept], _asked_period(project)
     reasons = {name: why for name, why in in_force(project).items() if name in names}
     settings.steps = json.loads(json.dumps(kept + found.steps))
     settings.subject, settings.covariates = found.subject, list(found.covariates)
@@ -85,6 +96,22 @@ def adopt(project: Project, methods: bool = True) -> None:
     settings.planned = {
         name: {"value": _value(settings, name), "reason": why} for name, why in reasons.items()
     }
+    if methods:
+        settings.planned["period"]["asked"] = asked
+
+
+def period_methods(project: Project) -> list[str]:
+    """The chosen methods that estimate a period, the one to quote first."""
+    return [name for name in project.settings.methods if lookup(name).finds_period(project.period)]
+
+
+def adopt_for_periods(project: Project) -> None:
+    """Follow the plan, keep any methods that the user chose, and see that one finds periods."""
+    own = {n: o for n, o in project.settings.methods.items() if n not in in_force(project)}
+    adopt(project, methods=not own)
+    if not period_methods(project):
+        active = "activity" in plan(project).methods
+        project.settings.methods |= {"chisquare": {}} if active else {"sr": {"detrend": "cubic"}}
 
 
 def questions(project: Project) -> list[Doubt]:
@@ -142,9 +169,21 @@ def take_step(project: Project, name: str, **options: Any) -> None:
     next(step for step in steps if step["step"] == name).update(options)
 
 
+def follow_wells(project: Project) -> None:
+    """Act on the wells that have just been given a role, or have lost it."""
+    settings, data = project.settings, project.data()
+    settings.steps = [step for step in settings.steps if step["step"] != "wells"]
+    settings.without = [name for name in settings.without if name != "wells"]
+    if (why := wells_reason(data)) and not all(well_roles(data)):
+        take_step(project, "wells")
+        settings.planned["wells"] = {"value": _value(settings, "wells"), "reason": why}
+
+
 def answer(project: Project, chosen: Answer) -> None:
     for step in chosen.steps:
         take_step(project, step["step"], **{k: v for k, v in step.items() if k != "step"})
+    if chosen.period:
+        project.settings.period = list(chosen.period)
     if chosen.subject:
         declare(project, "subject", chosen.subject)
     if chosen.covariate:

@@ -151,6 +151,12 @@ class Project:
         found = self.remember(
             "warnings", (data, period, terms), lambda: check(data, period, **terms.keywords)
         )
+        chosen = [lookup(name) for name in self.settings.methods]
+        if chosen and all(method.recordings or method.estimates_period for method in chosen):
+            # These methods fit the trend, and expect each reading to resemble the last.
+            found = [
+                warning for warning in found if warning.kind not in ("trend", "autocorrelated")
+            ]
         for name, options in self.settings.methods.items():
             if unused := advice.unused_terms(lookup(name), options, terms):
                 text = f"{lookup(name).title} cannot allow for {unused}, and runs without."

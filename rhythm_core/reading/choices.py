@@ -97,6 +97,11 @@ class Choices:
     sample_labels: dict[str, list[str]] | None = _choice(
         "Columns to add to the sample table, each with one label per sample in file order.", "table"
     )
+    lights: list[float] | None = _choice(
+        "The hours at which lights go on and off; then, optionally, the first and last hour of "
+        "that cycle, outside which it is dark.",
+        "numbers",
+    )
     label: str | None = _choice("The annotation column that series are shown by, or 'id'.")
     pool: str | None = _choice(
         "Take series as replicates: each name a series, or each name a group of one series.",
@@ -130,6 +135,7 @@ DECLARED = (
     "groups",
     "series_groups",
     "sample_labels",
+    "lights",
     "label",
     "pool",
 )

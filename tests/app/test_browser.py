@@ -165,7 +165,7 @@ def test_correcting_a_role_and_a_time(visitor, tmp_path):
     visitor.type("Column name", "batch")
     edit(0, 0.9, 1, "x")
     visitor.select("Groups, by column", "batch")
-    visitor.sees("'x' has 1 time points")
+    visitor.sees("'x' has one time point")
 
 
 def test_a_pasted_qpcr_table_is_pooled_and_compared(visitor):
@@ -366,3 +366,14 @@ def test_names_are_joined_and_gene_sets_tested(visitor, tmp_path):
     visitor.sees("491 of 1,000 series are in at least one of the 23 gene sets, matched by 'symbol'")
     visitor.sees("Sets that peak together: 1.")
     expect(visitor.page.locator(".legendtext").last).to_have_text("simulated: peak in the morning")
+
+
+def test_the_spiders_dark_and_lit_parts_are_analysed_apart(visitor, shared):
+    visitor.upload(shared / "spider_dam_dd_then_ld.txt.gz")
+    visitor.click("Analyse now")
+    visitor.sees("Silent or missing for the last day")
+    for part, sign in (("DD", "Rhythmic, of 32 tested"), ("LD", "Rhythmic, of 19 tested")):
+        visitor.click(f"{part} only")
+        visitor.sees(f"Only the {part} part is analysed")
+        visitor.sees(sign)
+        visitor.sees("Actogram of channel")

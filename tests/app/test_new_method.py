@@ -52,7 +52,7 @@ def test_on_the_command_line(registered, tmp_path, monkeypatch):
 
 def test_in_the_dashboard_and_the_report(registered, app):
     app.click("Luciferase").open("method").set("use_swing", True)
-    app.set("use_sr", False).set("use_cosinor", False).click("Run analysis").open("results")
+    app.set("use_damped", False).set("use_recording", False).click("Run analysis").open("results")
     assert "swing" in app.at.dataframe[0].value
     assert ("· swing " in app.text, app.charts >= 1) == (True, True)
     app.set("results_tab", "Overview")

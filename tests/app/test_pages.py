@@ -42,13 +42,31 @@ def test_each_example_works_on_every_page(app, name):
     assert app.open("results").set("results_tab", "Overview").charts >= 3
 
 
-def test_every_method_runs_and_draws(app):
+def test_every_method_for_recordings_runs_and_draws(app):
+    times = np.arange(0, 120, 0.5)
+    wave = np.cos(2 * np.pi * (times - np.arange(6)[:, None]) / 24)
+    values = np.r_[40.5 + wave[:3], np.random.default_rng(0).poisson(np.exp(3 * wave[3:]))]
+    table = pd.DataFrame(
+        values.T, pd.Index(times, name="Time"), [f"{r}{c}" for r in "AB" for c in "123"]
+    )
+    names = [name for name, method in METHODS.items() if method.recordings]
+    app.upload(table.to_csv()).open("method")
+    app.project.settings.methods = {name: {} for name in names} | {"shift": {"at": 60}}
+    app.open("method").click("Run analysis").open("results").set("search", "B1")
+    for name in names:
+        assert app.set("shown_method", name).charts >= 2
+    assert app.set("shown_method", "wavelet").set("results_tab", "Overview").charts >= 5
+
+
+def test_every_other_method_runs_and_draws(app):
+    names = [name for name, method in METHODS.items() if not method.recordings]
     app.upload(odd_source().content).open("method")
-    for name in METHODS:
+    assert "Recording test" not in [box.label.strip("*") for box in app.at.checkbox]
+    for name in names:
         app.set(f"use_{name}", True)
     app.click("Run analysis").open("results")
-    assert set(app.project.current()) == set(METHODS)
-    for name in METHODS:
+    assert set(app.project.current()) == set(names)
+    for name in names:
         assert app.set("shown_method", name).set("results_tab", "Series").charts >= 2
         assert app.set("results_tab", "Overview").charts >= 2
     assert "called by every test" in app.set("results_tab", "Agreement").text

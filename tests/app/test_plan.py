@@ -1,13 +1,14 @@
 """The plan on the pages: what it did, undoing it, and its questions."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import rhythm_core as rc
 from benchmarks import scenarios
 from rhythm_app.widgets import flow
-from rhythm_core.export import html_report, provenance
-from tests.conftest import FIXTURES
+from rhythm_core.export import html_report, lights, provenance
+from tests.conftest import FIXTURES, cosines
 
 CASES = FIXTURES / "cases"
 
@@ -90,3 +91,19 @@ def test_a_subject_that_a_step_removes_is_explained(app, page):
     app.upload((CASES / "subjects_pooled.csv").read_bytes()).open("times").set("subject", "subject")
     assert "has no column 'subject'" in app.open("check").set("step_average", True).open(page).text
     assert app.click("Leave out the subject").project.settings.subject is None
+
+
+def test_wells_are_grouped_on_the_plate_and_the_lights_declared(app):
+    times = np.arange(96.0)
+    values = cosines(times, np.arange(6)).values + 5
+    frame = pd.DataFrame(
+        values.T, pd.Index(times, name="Time"), ["A1", "A2", "A3", "B1", "B2", "B3"]
+    )
+    app.upload(frame.to_csv()).open("times")
+    app.set("wells", "A1-A2, B1").set("well_group", "WT").click("Make a group")
+    app.set("wells", "3").click("Background").set("wells", "B2").click("Exclude")
+    app.set("light_0", 8.0).set("light_1", 20.0)
+    app.open("method").click("Run analysis").open("results")
+    assert app.project.prepared().ids == ["A1", "A2", "B1"]
+    assert "The mean of 2 background well(s) was subtracted. 1 excluded" in app.text
+    assert lights(app.project)[:3] == ((0, False), (8, True), (20, False))

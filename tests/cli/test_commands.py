@@ -41,7 +41,7 @@ def test_analyze_prints_the_same_numbers_as_python(run):
 
 
 def test_without_a_method_the_recommended_ones_run(run):
-    assert set(parsed(run("analyze luciferase.csv").stdout)["method"]) == {"sr", "cosinor"}
+    assert set(parsed(run("analyze luciferase.csv").stdout)["method"]) == {"damped", "recording"}
 
 
 def test_files_are_written_and_the_project_replays(run, tmp_path):

@@ -2,6 +2,7 @@
 
 import io
 import runpy
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import pytest
 from click.testing import CliRunner
 
 import rhythm_core as rc
+from benchmarks import traces
 from rhythm_app.launch import main
 from rhythm_core.export import figures, html_report, project_file, provenance, tables
 from rhythm_core.project import Project, Settings
@@ -91,3 +93,18 @@ def test_every_analysis_reaches_the_project_the_workbook_the_report_and_the_scri
     project.results.clear()
     project.settings.analyses = {"factors": analyses["factors"]}
     assert b"Does diet alter the rhythm? In 0 of 24 series." in html_report(project)
+
+
+def test_compare_periods_prepares_traces_as_analyze_does(run):
+    times, rng = np.arange(120.0), np.random.default_rng(0)
+    values = traces.with_transient(rng, times, np.repeat([24.0, 26], 3))
+    names = [f"{group} ({k})" for group in ("WT", "KO") for k in (1, 2, 3)]
+    pd.DataFrame(values.T, pd.Index(times, name="Time"), names).to_csv("t.csv")
+    each = printed(run("analyze t.csv --details d.zip")).query("method == 'damped'")
+    done = run("compare-periods t.csv")
+    means = each.groupby("group", sort=False)["period"].mean().tolist()
+    assert printed(done)[["period_a", "period_b"]].iloc[0].tolist() == pytest.approx(means)
+    assert "from 3 of 3 and 3 of 3 traces" in done.stderr
+    with zipfile.ZipFile("d.zip") as archive:
+        curves = pd.read_csv(archive.open("damped_curve.csv"))
+    assert np.abs(curves["fitted"] - values[:, 24:].ravel()).max() < 0.25

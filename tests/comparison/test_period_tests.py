@@ -109,3 +109,42 @@ def test_a_shared_word_pools_groups_and_traces_without_a_period_are_left_out():
     assert pooled_names(["WT LHY", "WT TOC1", "prr9 LHY"]) == ["WT"]
     with pytest.raises(rc.InputError, match="share traces"):
         rc.compare_periods(result, "WT", "WT LHY")
+
+
+def traces_with(alive):
+    """Two groups of 12 fading traces. The second is half as bright, and fades twice as fast."""
+    rng, times, second = np.random.default_rng(0), np.arange(120.0), np.arange(24)[:, None] >= 12
+    wave = np.cos(2 * np.pi * times / rng.normal(24, 0.3, (24, 1))) * np.exp(
+        -times * (1 + second) / 160
+    )
+    values = wave / (1 + second) * (np.arange(24) < alive)[:, None] + rng.normal(
+        0, 0.03, wave.shape
+    )
+    data = rc.Dataset(values, times, series_groups=np.repeat(["a", "b"], 12))
+    return rc.compare_periods(rc.analyze(data, "damped"), test="t2")
+
+
+def test_groups_are_compared_in_amplitude_and_damping_without_their_dead_wells():
+    whole, less = (traces_with(alive).table.iloc[0] for alive in (24, 23))
+    assert less[["n_b", "traces_b", "rhythmic_b"]].tolist() == [11, 12, 11 / 12]
+    assert abs(less["period_b"] - whole["period_b"]) < 0.1
+    assert less[["amplitude_ratio", "damping_difference"]].tolist() == pytest.approx(
+        [0.5, 1 / 160], rel=0.1
+    )
+    assert less[["amplitude_p", "damping_p"]].max() < 1e-6
+
+
+def test_an_arrhythmic_group_is_called_that():
+    found = traces_with(12)
+    row = found.table.iloc[0]
+    assert np.isnan(found.p)
+    assert row["status"] == "not compared: b is arrhythmic (0 of 12 traces show a rhythm)"
+    assert row["rhythmic_p"] == pytest.approx(2 / 2704156)  # two of the 24-choose-12 tables
+
+
+def test_an_interval_without_width_does_not_take_all_the_weight():
+    periods, errors = [24, 24.2, 23.8, 24, 24, 30], [0.05] * 5 + [0]
+    found = rc.compare_periods(
+        estimates("aaabbb", period=periods, relative_error=errors), test="t2"
+    )
+    assert found.table["period_b"][0] == pytest.approx((24 + 24 + 5 * 30) / 7)

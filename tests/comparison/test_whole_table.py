@@ -1,8 +1,8 @@
 """Has the table as a whole moved?"""
 
 import numpy as np
-import pandas as pd
 import pytest
+from scipy import stats
 
 import rhythm_core as rc
 from benchmarks.comparing import ONE_DAY, correlated
@@ -16,24 +16,26 @@ DESIGNS = {
 }
 
 
-def overall(rng, design, series, shift=0.0):
+def compared(rng, design, series, shift=0.0):
     times, subjects = DESIGNS[design]
     data = correlated(rng, times, series, shift, subjects=subjects)
-    return rc.compare(data, subject=None if subjects is None else "subject").overall.iloc[0]
+    return rc.compare(data, subject=None if subjects is None else "subject")
 
 
 @pytest.mark.parametrize("design", DESIGNS)
 def test_correlated_series_do_not_fake_a_shift(design, monkeypatch):
     monkeypatch.setattr(whole_table, "_MOST_DRAWS", 99)
-    rng = np.random.default_rng(0)
-    p = pd.Series([overall(rng, design, 120)["p"] for _ in range(20)])
-    assert (p <= 0.05).sum() <= 3
-    assert 0.25 < p.median() < 0.9
+    rng, ours, by_series = np.random.default_rng(0), [], []
+    for _ in range(12):
+        found = compared(rng, design, 300)
+        ours.append(found.overall["p"][0])
+        by_series.append(stats.ttest_1samp(whole_table.shifts(found.table, 24), 0).pvalue)
+    assert sum(p <= 0.05 for p in ours) <= 1 < 4 <= sum(p <= 0.05 for p in by_series)
 
 
 @pytest.mark.parametrize(("design", "shift"), [*((d, -3) for d in DESIGNS), ("same times", 11.5)])
 def test_a_shift_is_found_and_measured(design, shift):
-    found = overall(np.random.default_rng(1), design, 300, shift)
+    found = compared(np.random.default_rng(1), design, 300, shift).overall.iloc[0]
     assert abs((found["phase_shift"] - shift + 12) % 24 - 12) < 0.9
     assert found["phase_p"] < 0.01 < found["amplitude_p"]
 

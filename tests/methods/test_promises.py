@@ -17,7 +17,10 @@ from rhythm_core.simulation.generate import MUSSEL_TIMES
 from rhythm_core.stats.waveforms import triangle
 from tests.conftest import cosines, hours_apart
 
-VARIANTS = [(name, {}) for name in METHODS] + [
+# These describe no single steady wave, or need longer traces; see test_recordings.py.
+ON_RECORDINGS = ("recording", "wavelet", "shift", "chisquare", "activity")
+STEADY = [name for name in METHODS if name not in ON_RECORDINGS]
+VARIANTS = [(name, {}) for name in STEADY] + [
     ("rain", {"mode": "longitudinal"}),
     ("ejtk", {"waveform": "triangle"}),
     ("ejtk", {"reference": [0, 1, 2, 1]}),
@@ -93,7 +96,7 @@ def test_awkward_series_are_survived(method, options):
         assert np.isfinite(result.curve(row, t)).all()
 
 
-@pytest.mark.parametrize("method", [name for name in METHODS if name != "anova"])
+@pytest.mark.parametrize("method", [name for name in STEADY if name != "anova"])
 @pytest.mark.parametrize("period", [(20, 28), None], ids=str)
 def test_a_search_finds_another_period(method, period):
     data = cosines(np.arange(0, 80, 4), [5], period=20, noise=0.05)
@@ -101,9 +104,9 @@ def test_a_search_finds_another_period(method, period):
     assert found == pytest.approx(20, abs=1) or (method, found) == ("autocorrelation", 40)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", STEADY)
 def test_threads_and_column_order_do_not_change_the_numbers(method, monkeypatch, tmp_path):
-    count = 120 if method in ("fft_nlls", "mesa", "sr") else 700
+    count = 120 if method in ("fft_nlls", "mesa", "sr", "damped") else 700
     data, tables = cosines(np.arange(0, 48, 4), np.arange(count), noise=3), []
     values = np.where(
         np.random.default_rng(0).random(data.values.shape) < 0.01, np.nan, data.values
@@ -193,7 +196,7 @@ def test_an_unsuitable_design_names_a_method_that_can(method):
         rc.analyze(cosines(MUSSEL_TIMES, [1]), method)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [*STEADY, "recording", "wavelet", "chisquare"])
 def test_a_long_recording_runs_or_is_offered_binning(method):
     data = cosines(np.arange(3000) / 30, [6, 18], noise=2)
     try:

@@ -200,4 +200,4 @@ def test_wells_of_a_recording_are_not_taken_for_libraries():
         np.geomspace(50, 5000, 200)[:, None] * (2 + np.cos(times * np.pi / 12))
     )
     plan = rc.recommend(rc.Dataset(counts, times))
-    assert (plan.steps, list(plan.methods), plan.period) == ([], ["sr", "cosinor"], (18, 34))
+    assert (plan.steps, list(plan.methods), plan.period) == ([], ["damped", "recording"], (18, 34))

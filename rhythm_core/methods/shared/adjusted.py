@@ -12,7 +12,7 @@ from ...stats import Array, harmonic, rows, shrinkage, subjects
 from ...stats.fdr import cauchy_combination
 from ...terms import DRIFT, Terms, is_categories
 from . import cosines
-from .base import Columns, Job, part_of
+from .base import Columns, Job
 from .detail import Curve, Detail
 
 ESTIMATORS = {
@@ -95,8 +95,8 @@ def test(
             parts = {"gain": fit.gain, "rank": fit.rank, "rss": fit.rss, "df": fit.df}
             return parts | {"period": at} | describe(fit, at)
 
-        stage = part_of(job.progress, k / len(periods), (k + 1) / len(periods))
-        columns = replace(job, progress=stage).map(work, values, chunk_size(job))
+        stage = job.stage(k / len(periods), (k + 1) / len(periods))
+        columns = stage.map(work, values, chunk_size(job))
         gain, rank, rss, df = (columns[name] for name in ("gain", "rank", "rss", "df"))
         testable = (df > 0) & (rank > 0)
         if share:

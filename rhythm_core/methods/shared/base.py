@@ -1,7 +1,7 @@
 """What a method declares, what it is handed, and what it hands back."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -85,6 +85,10 @@ class Job:
             return np.empty((len(self.times), 0))
         return covariate_columns(self.samples, self.terms.covariates)
 
+    def stage(self, start: float, stop: float) -> "Job":
+        """The job for one stretch of the progress."""
+        return replace(self, progress=part_of(self.progress, start, stop))
+
     def map(self, work: Callable[[Array], Columns], values: Array, size: int) -> Columns:
         """Apply `work` to chunks of `size` rows on all cores, and join the columns."""
         size = max(1, min(size, 2_000_000 // values.shape[1]))
@@ -121,6 +125,8 @@ class Method:
     allows_for: tuple[Literal["subject", "covariates"], ...] = ()
     adjusted_procedure: Callable[[Terms, Mapping[str, Any]], str] = lambda terms, options: ""
     on_sampling_grid: bool = False  # it can try only periods that fit the sampling times
+    recordings: Literal["", "any", "smooth", "activity"] = ""  # the kind that it is made for
+    always_searches: bool = False  # a test that searches around one period, as estimators do
     main: bool = False  # shown outside "More methods"
     corrections: Mapping[str, str] = field(default_factory=dict)  # by the release that made them
 
@@ -132,3 +138,8 @@ class Method:
     def estimates_period(self) -> bool:
         """True for a method that measures the period instead of testing for a rhythm."""
         return "period" in self.columns and not self.is_test
+
+    def finds_period(self, asked: Period) -> bool:
+        """True when `period` is then an estimate, and not merely the period that was tested."""
+        searches = not self.is_test or self.always_searches or not isinstance(asked, float)
+        return "period" in self.columns and searches

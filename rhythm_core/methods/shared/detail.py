@@ -9,13 +9,24 @@ from ...stats import Array
 
 Row = Mapping[str, Any]
 Curve = Callable[[Array], Array]
-View = Literal["curve", "spectrum", "scores", "components"]
+View = Literal["curve", "spectrum", "scores", "components", "ridge"]
 
 
 class Spectrum(NamedTuple):
     name: str
     periods: Array
     power: Array
+    threshold: Array | None = None  # that noise passes in 5% of series
+
+
+class Ridge(NamedTuple):
+    """A spectrum over time, and what its strongest line says at each time."""
+
+    times: Array
+    periods: Array
+    power: Array  # periods × times
+    reach: Array  # for each period, how far from either end the edges matter
+    line: pd.DataFrame  # time, period, phase, amplitude, power, and whether it is near an edge
 
 
 class ScoreMap(NamedTuple):
@@ -26,12 +37,13 @@ class ScoreMap(NamedTuple):
 
 
 class Detail(NamedTuple):
-    """The first four parts are the views that a method can declare."""
+    """The first five parts are the views that a method can declare."""
 
     curve: Curve | None = None
     spectrum: Spectrum | None = None
     scores: ScoreMap | None = None
     components: pd.DataFrame | None = None
+    ridge: Ridge | None = None
     set_aside: Array | None = None  # true for the points that a robust fit gave little weight
     band: Callable[[Array], tuple[Array, Array]] | None = None  # the curve's 95% limits
 

@@ -49,3 +49,12 @@ def affordable(work: float, limit: float) -> str | None:
     if work <= limit:
         return None
     return f"there are too many time points for this search; narrow the period range or {BIN}"
+
+
+def recording(job: Job, cycles: float = 1) -> str | None:
+    design, low = job.design, job.bounds[0]
+    if len(design.points) < 30 or design.step > low / 4:
+        return "it is for recordings, with at least 30 times and four to a cycle"
+    if design.duration < 0.9 * cycles * low:
+        return f"it needs {cycles * low:.4g} h, and the readings cover {design.duration:.4g} h"
+    return affordable(design.duration / low, 2000)

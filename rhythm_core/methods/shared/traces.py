@@ -10,13 +10,18 @@ from ...columns import standard
 from ...design import frequency_grid
 from ...stats import Array, harmonic, rows
 from ...stats.nlls import Model
-from . import cosines, needs
+from . import cosines, needs, recorded, statuses
 from .base import Columns, Job
 from .detail import Curve
 
 INTERVAL = standard("period_low", "period_high") | {
     "relative_error": "Half the period's interval, divided by the period."
 }
+EVIDENCE = {
+    "rhythm_p": "The p-value of a rhythm in the range searched. Where its q is above 0.05, the "
+    "period is marked in `status`."
+}
+CORRECTIONS = {"0.2.0": "`status` marks a period that has no evidence of a rhythm."}
 COMPONENTS = {"components": "How many cosines the fitted model has."}
 
 
@@ -35,7 +40,7 @@ def obstacle(job: Job) -> str | None:
 
 
 def degree(job: Job) -> int:
-    return cosines.TREND_DEGREES[job.options["detrend"]]
+    return cosines.TREND_DEGREES[job.options.get("detrend", "linear")]
 
 
 def means(values: Array, job: Job) -> Array:
@@ -88,20 +93,47 @@ def tabulate(
         name: np.array([record.get(name, np.nan) for record in records], dtype=float)
         for name in dict.fromkeys(["period", *(name for record in records for name in record)])
     }
-    (low, high), period = search_range(job), columns["period"]
+    low, period = search_range(job)[0], columns["period"]
     tried = np.where(enough, period, low)
     acrophase = harmonic.cosine(values, job.design.points, tried, degree(job)).phase
-    on_bound = (period < low + 0.02 * (high - low)) | (period > high - 0.02 * (high - low))
-    warning = f"check: the period is at the edge of the range searched ({low:.3g} to {high:.3g} h)"
-    status = np.where(on_bound, warning, "ok")
-    status = np.where(
-        ~on_bound & (1.8 * period > job.design.duration),
-        "check: under two cycles of this period",
-        status,
-    )
-    status = np.where(enough, status, "not analysed: too few times")
-    columns |= {"acrophase": np.where(enough, acrophase, np.nan), "status": status.astype(object)}
-    return columns
+    return columns | {
+        "acrophase": np.where(enough, acrophase, np.nan),
+        "status": status_of(period, job),
+    }
+
+
+def status_of(period: Array, job: Job) -> Array:
+    low, high = search_range(job)
+    margin = 0.02 * (high - low)
+    on_bound = (period < low + min(margin, 0.03 * low)) | (period > high - margin)
+    status = np.where(np.isnan(period), "not analysed: too few times", "ok").astype(object)
+    statuses.mark(status, on_bound, f"the period is {statuses.AT_EDGE} ({low:.3g} to {high:.3g} h)")
+    short = ~on_bound & (1.8 * period > job.design.duration)
+    statuses.mark(status, short, "under two cycles of this period")
+    return status
+
+
+def evidence(values: Array, job: Job) -> Columns:
+    """Is there a rhythm in the range at all? Its `p`, and the `period` at which it was tested."""
+    design, bounds = job.design, search_range(job)
+    if design.dense or (len(design.points) >= 40 and design.replicates.max() == 1):
+        return recorded.rhythm_test(values, job, bounds)
+    frequencies, order = frequency_grid(*bounds, design.duration, 10), min(degree(job), 1)
+    length = harmonic.search_length(job.times, frequencies, degree=order)
+
+    def work(some: Array) -> Columns:
+        shares = harmonic.explained(some, job.times, frequencies, degree=order)
+        best, df = shares.max(axis=1), rows.count(some) - order - 3
+        p = harmonic.p_value(best, 1 - best, np.array(2), df, length)
+        return {"p": p, "period": harmonic.best_period(shares, frequencies)}
+
+    return job.map(work, values, 2000)
+
+
+def estimated(work: Callable[[Array], Columns], values: Array, job: Job, size: int) -> Columns:
+    """An estimator's columns, with the evidence of a rhythm beside them."""
+    p = evidence(values, job.stage(0, 0.4))["p"]
+    return job.stage(0.4, 1).map(work, values, size) | {"rhythm_p": p}
 
 
 def interval(period: float, low: float, high: float) -> dict[str, float]:

@@ -5,11 +5,11 @@ import re
 import numpy as np
 from scipy import stats
 
-from ...dataset import Dataset, factors, group_columns, origin_of
+from ...dataset import Dataset, group_columns, origin_of
 from ...design import Design
-from ...reading import vocabulary
 from ...stats import Array, harmonic, rows, size_factors
 from ..samples import informative_rows, is_counts
+from .traces import has_people
 
 # From this many series on, the table as a whole shows its scale well enough to act on.
 LARGE = 100
@@ -29,11 +29,7 @@ def _has_step(data: Dataset, *names: str) -> bool:
 def is_recording(data: Dataset) -> bool:
     """Traces of wells or animals. Their counts and intensities are not those of libraries."""
     dense = Design(data.times[next(iter(group_columns(data).values()))]).dense
-    # Visits at each person's own clock times look as dense as a trace.
-    people = any(
-        c.nunique() > 2 and vocabulary.names_individual(n) for n, c in factors(data).items()
-    )
-    return dense and not people and len(data.ids) < _MOST_WELLS
+    return dense and len(data.ids) < _MOST_WELLS and not has_people(data)
 
 
 def _may_be_linear(data: Dataset, some: Array) -> bool:

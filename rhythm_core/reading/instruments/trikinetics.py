@@ -1,6 +1,7 @@
 """TriKinetics DAM monitor files: no header; date, time, status, and then 32 channels."""
 
 import numpy as np
+import pandas as pd
 
 from ..choices import Choices
 from ..formats.cells import MOMENT, NUMBER
@@ -8,7 +9,7 @@ from ..formats.grid import Grid
 from ..tables.table import Table
 from .base import Instrument
 
-_FIRST_CHANNEL, _COLUMNS = 11, 42
+_LIGHT, _FIRST_CHANNEL, _COLUMNS = 10, 11, 42
 
 
 def recognise(grid: Grid) -> Instrument | None:
@@ -23,6 +24,9 @@ def recognise(grid: Grid) -> Instrument | None:
     def finish(table: Table, choices: Choices) -> None:
         if len(table.ids) == _COLUMNS - _FIRST_CHANNEL + 1:
             table.ids = [f"channel {i + 1}" for i in range(len(table.ids))]
+        light = grid.numbers[readings & ~bad, _LIGHT - 1]
+        if len(light) == len(table.sample_names) and np.ptp(np.nan_to_num(light)):
+            table.factors = pd.DataFrame({"light": light})
 
     choices = {
         "header_row": 0,

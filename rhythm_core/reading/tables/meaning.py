@@ -3,7 +3,9 @@
 import re
 
 import numpy as np
+import pandas as pd
 
+from ... import lighting
 from ...design import Design
 from ...origin import Origin
 from ...stats import Array
@@ -17,6 +19,9 @@ _CYCLES = (
 )
 # 2^-ΔΔCt and -ΔCt already rise with expression.
 _TURNED = r"2 ?\^|2 ?\*\*|2 ?[-−(]|(?<![\w])[-−] ?[dΔ∆(c]|fold|neg|minus"
+_LIGHT = frozenset({"light", "lights", "lighting", "ld"})
+_STATES = dict.fromkeys(["on", "l", "light", "day", "true"], 1.0)
+_STATES |= dict.fromkeys(["off", "d", "dark", "night", "false"], 0.0)
 _INDIVIDUAL = re.compile(r"([a-z]+)[ _.#-]*(?:\d+|(?<![a-z])[a-z])", re.I)
 
 
@@ -28,7 +33,20 @@ def origin(table: Table, layout: Layout, choices: Choices, times: Array, name: s
         individuals="" if choices.pool else _individuals(table, layout),
         zeros_are_values=choices.zeros == "values",
         adjustments=tuple(table.adjustments),
+        lights=lighting.declared(choices.lights, times)
+        if choices.lights
+        else _lights(table, times),
     )
+
+
+def _lights(table: Table, times: Array) -> lighting.Switches:
+    """From a column named for the light, of numbers or of words such as on and off."""
+    for name, column in () if table.factors is None else table.factors.items():
+        if vocabulary.names(name, _LIGHT):
+            numbers = pd.to_numeric(column, errors="coerce")
+            words = column.astype(str).str.lower().map(_STATES)
+            return lighting.from_readings(times, numbers.fillna(words).to_numpy(float))
+    return ()
 
 
 def _cycles(table: Table, layout: Layout, names: list[str]) -> str:

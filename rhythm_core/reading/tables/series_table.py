@@ -1,16 +1,17 @@
 """Names, annotations and groups from a second table that has a row per series."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ... import identifiers
+from ... import identifiers, plates
 from ...dataset import Dataset, joined_labels
 from ...errors import InputError, listing
 from ...stats import Array
 from .. import vocabulary
-from ..formats.grid import Grid, column_letters
+from ..formats.grid import Grid, collect, column_letters
 from ..times.labels import same_spelling
 from . import extract
 from .table import Table
@@ -26,6 +27,8 @@ def join_series(table: Table, sheet: Grid) -> tuple[Table, str, int]:
     """The table with the sheet's columns, the one that names the series, and how many matched."""
     filled = np.flatnonzero(sheet.kinds.any(axis=1))
     columns = np.flatnonzero(sheet.kinds.any(axis=0))[:_MOST_COLUMNS].tolist()
+    if (plate := _plate_map(sheet, filled)) is not None:
+        return join_series(table, plate)
     key_column, place = _match(table, sheet, filled, columns)
     found, others = place >= 0, [column for column in columns if column != key_column]
     if not others:
@@ -36,14 +39,45 @@ def join_series(table: Table, sheet: Grid) -> tuple[Table, str, int]:
     added = added.set_axis(np.flatnonzero(found)).reindex(range(len(place)))
     texts = list(added.select_dtypes(exclude="number"))
     added[texts] = added[texts].fillna("").replace(["NA", "N/A", "#N/A"], "").astype(object)
-    if conditions := [name for name in texts if _names_condition(name)]:
-        groups = [label or "no group" for label in joined_labels(added[conditions])]
+    conditions = [name for name in texts if _names_condition(name)]
+    roles = _roles(added) if plates.positions(table.ids) is not None else [""] * len(added)
+    if conditions or any(roles):
+        labels = joined_labels(added[conditions]) if conditions else table.series_groups
+        labels = labels or [""] * len(added)
+        groups = [role or label or "no group" for role, label in zip(roles, labels, strict=True)]
         table = replace(table, series_groups=same_spelling(groups))
-    label = _likely_label(added.drop(columns=conditions))
+    label = "" if any(roles) else _likely_label(added.drop(columns=conditions))
     added = added.drop(columns=[name for name in conditions if name.lower() == "group"])
     if table.annotations is not None:
         added = added.join(table.annotations.drop(columns=list(added), errors="ignore"))
     return replace(table, annotations=added), label, int(found.sum())
+
+
+def _plate_map(sheet: Grid, filled: Array) -> Grid | None:
+    """A map drawn as the plate, with columns 1, 2, 3 and rows A, B, C, as a list of wells."""
+    lines = [sheet.row(row) for row in filled[:40]] if sheet.width < 40 else []
+    for k, line in enumerate(lines):
+        if "1" not in line[1:] or line[(first := line.index("1", 1)) :][:3] != ["1", "2", "3"]:
+            continue
+        wells = [
+            [f"{row[first - 1]}{number}", cell]
+            for row in lines[k + 1 : k + 17]
+            if re.fullmatch("[A-Pa-p]", row[first - 1])
+            for number, cell in zip(line[first:], row[first:], strict=True)
+        ]
+        if wells:
+            return Grid(collect([["well", "group"], *wells]), decimal=".")
+    return None
+
+
+def _roles(added: pd.DataFrame) -> list[str]:
+    """Background or excluded, by a word in any column, or a tick in a column of that name."""
+    roles = [""] * len(added)
+    for name, column in added.items():
+        for k, text in enumerate(joined_labels(column.to_frame())):
+            ticked = text.lower() in ("1", "x", "y", "yes", "true")
+            roles[k] = (plates.role(str(name)) if ticked else plates.role(text)) or roles[k]
+    return roles
 
 
 def chosen_label(data: Dataset, asked: str | None, likely: str) -> str:

@@ -1,0 +1,92 @@
+"""How regular, how broken and how strong the pattern of rest and activity is."""
+
+import numpy as np
+
+from ..citations import Citation
+from ..stats import Array, actigraphy, folding, rows
+from .shared import needs
+from .shared.base import Columns, Job, Method
+
+_COLUMNS = {
+    "IS": "Interdaily stability: how alike the days are, from 0 to 1.",
+    "IV": "Intradaily variability: how broken the pattern is. A sine wave has near 0, noise 2.",
+    "RA": "Relative amplitude: (M10 - L5) / (M10 + L5).",
+    "L5": "The mean reading in the 5 least active hours of the average day.",
+    "M10": "The mean reading in its 10 most active hours.",
+    "L5_start": "When those 5 hours start, in hours after time 0 of each day.",
+    "M10_start": "When those 10 hours start.",
+    "onset": "When activity starts, in hours after time 0 of the day: the line through the daily "
+    "onsets, at the first of them.",
+    "onset_period": "The hours from one onset to the next, by that line.",
+    "daily_total": "The readings of an average day, summed.",
+}
+
+
+def _onsets(y: Array, job: Job, day: float) -> tuple[float, float]:
+    found = actigraphy.onsets(y, job.times, _likely_period(y, job, day))
+    if np.isnan(found.period):
+        return np.nan, np.nan
+    return (found.first + found.period * found.cycles[0]) % day, found.period
+
+
+def _likely_period(y: Array, job: Job, day: float) -> float:
+    """The period at which the folded counts vary most, in steps of a tenth of an hour."""
+    means, lengths = actigraphy.binned(y[None], job.times, day / 240)[0][0], np.arange(200, 281)
+    if job.design.duration < 4 * day or not rows.sd(means) > 0:
+        return day
+    return lengths[folding.periodogram(means, lengths).best] * day / 240
+
+
+def _run(values: Array, job: Job) -> Columns:
+    day = job.bounds[0] if job.fixed else 24.0
+    step = job.design.grid.step if job.design.grid else job.design.step
+    bins = int(np.clip(round(day / step), 4, 1440))
+
+    def work(some: Array) -> Columns:
+        found = dict(
+            zip(
+                ("IS", "IV"),
+                actigraphy.stability_and_variability(some, job.times, day),
+                strict=True,
+            )
+        )
+        average = actigraphy.average_day(some, job.design.even_times, day, bins)
+        for name, hours, sign in (("L5", 5, -1), ("M10", 10, 1)):
+            means = actigraphy.window_means(average, hours / 24)
+            start = np.nan_to_num(sign * means.round(12), nan=-np.inf).argmax(axis=1)
+            found |= {name: means[np.arange(len(some)), start], f"{name}_start": start * day / bins}
+        total = np.where(found["L5"] >= 0, found["M10"] + found["L5"], 0)
+        found["RA"] = rows.divide(found["M10"] - found["L5"], total)
+        found["daily_total"] = rows.mean(average) * day / step
+        found["onset"], found["onset_period"] = np.array([_onsets(y, job, day) for y in some]).T
+        whole = rows.count(some) * step >= 1.5 * day
+        status = np.where(whole, "ok", "not analysed: under a day and a half of readings")
+        return {n: np.where(whole, found[n], np.nan) for n in found} | {
+            "status": status.astype(object)
+        }
+
+    return job.map(work, values, 4)
+
+
+ACTIVITY = Method(
+    name="activity",
+    title="Rest and activity measures",
+    use="Interdaily stability, intradaily variability, relative amplitude, and the least and most "
+    "active hours (L5, M10). It describes, and does not test.",
+    procedure="Interdaily stability and intradaily variability were computed from hourly means, "
+    "and L5, M10 and the relative amplitude from the average day.",
+    citations=(
+        Citation(
+            "Van Someren EJW et al.",
+            1999,
+            "Bright light therapy: improved sensitivity to its effects on rest-activity rhythms in "
+            "Alzheimer patients by application of nonparametric methods",
+            "Chronobiol Int 16:505-518",
+        ),
+    ),
+    columns=_COLUMNS,
+    run=_run,
+    seconds=lambda job, series: series * (5e-3 + 2e-7 * len(job.times)),
+    obstacle=lambda job: needs.recording(job, 2),
+    recordings="activity",
+)

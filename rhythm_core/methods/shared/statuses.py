@@ -1,0 +1,32 @@
+"""The marks in `status` that other code acts on. A row can have several."""
+
+import numpy as np
+import pandas as pd
+
+from ...stats import Array
+
+NO_RHYTHM, AT_EDGE = "no evidence of a rhythm", "at the edge of the range searched"
+WEAK = "its rhythm is far less certain than the others of its group"
+SILENT, EMPTY, JUMP = "silent from", "it looks like an empty well", "the phase jumps"
+SUMMARIES = {
+    SILENT: "Silent or missing for the last day or more, as a dead animal is",
+    EMPTY: "So dim that the well may be empty",
+    JUMP: "The phase jumps, which poses as another period; use 'Before and after' (shift) for",
+}
+
+
+def mark(status: Array, where: Array | int, text: str) -> None:
+    """Add to what these rows ask to be checked. One that was not analysed stays as it is."""
+    for row in np.atleast_1d(np.arange(len(status))[where]):
+        if status[row] == "ok" or status[row].startswith("check"):
+            status[row] = f"check: {text}" if status[row] == "ok" else f"{status[row]}; {text}"
+
+
+def without_rhythm(table: pd.DataFrame) -> Array:
+    return table["status"].str.contains(NO_RHYTHM).to_numpy(bool) | (table["q"] > 0.05).to_numpy()
+
+
+def has_period(table: pd.DataFrame) -> Array:
+    """The rows whose period counts in medians and comparisons."""
+    doubtful = table["status"].str.contains(f"{AT_EDGE}|{WEAK}").to_numpy(bool)
+    return table["period"].notna().to_numpy() & ~doubtful & ~without_rhythm(table)

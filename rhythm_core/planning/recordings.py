@@ -1,0 +1,106 @@
+"""The plan for long recordings: what to leave out, which periods to search, and with what."""
+
+import numpy as np
+
+from .. import lighting, plates
+from ..dataset import Dataset, origin_of, pick
+from ..design import Design, Period
+from ..errors import listing
+from ..preparation import trimming
+from ..preparation.signs import traces
+from .draft import Answer, Doubt, Draft, Pick
+
+_FEWEST_TIMES = 16
+
+
+def searched(period: float) -> tuple[float, float]:
+    return period * 0.75, period * 34 / 24
+
+
+def own_range(draft: Draft, design: Design) -> None:
+    """Where the period asked for does not even fit in once, search those that fit twice."""
+    if not draft.may_choose_period or len(design.points) < _FEWEST_TIMES:
+        return
+    low, high = max(4 * design.step, design.duration / 80), design.duration / 2
+    if design.duration < 0.7 * draft.hours and high > 1.5 * low:
+        draft.reasons["period"] = (
+            f"The samples cover {design.duration:.3g} h, too little for a {draft.hours:g} h "
+            f"rhythm, so periods from {low:.2g} to {high:.2g} h are searched."
+        )
+        draft.period = float(f"{low:.2g}"), float(f"{high:.2g}")
+
+
+def wells_reason(data: Dataset) -> str:
+    """Empty when no well has a role."""
+    roles = trimming.well_roles(data)
+    done = {
+        plates.BACKGROUND: "The mean of {} background well(s) was subtracted.",
+        plates.EXCLUDED: "{} excluded well(s) were left out.",
+    }
+    return " ".join(text.format((roles == r).sum()) for r, text in done.items() if r in roles)
+
+
+def prepare(draft: Draft) -> None:
+    if why := wells_reason(draft.data):
+        draft.add_step("wells", why)
+    if draft.allows_step("silence") and (dead := trimming.dead_readings(draft.data)).any():
+        names = pick(draft.data.ids, np.flatnonzero(dead.any(axis=1))) or []
+        why = "Where a trace falls silent for good or drops out, those readings were left out"
+        draft.add_step("silence", f"{why}: {listing(names, 3)}.")
+    bounds = _bounds(draft)
+    if draft.allows_step("window") and bounds and bounds[1] < 3 * bounds[0]:
+        cycle = draft.period if isinstance(draft.period, float) else float(np.sqrt(np.prod(bounds)))
+        if (start := traces.transient(draft.data, cycle, bounds)) is not None:
+            why = f"The traces start with a transient, so all before {start:g} h was left out."
+            draft.add_step("window", why, start=start)
+
+
+def _bounds(draft: Draft) -> tuple[float, float] | None:
+    return searched(draft.period) if isinstance(draft.period, float) else draft.period
+
+
+def ask(draft: Draft) -> None:
+    parts = trimming.light_parts(draft.data)
+    if len(parts) > 1 and draft.allows_step("part"):
+        answers = tuple(
+            Answer(f"{name} only", ({"step": "part", "lighting": name.lower()},))
+            for name in dict.fromkeys(part.name for part in parts)
+        )
+        words = ", then ".join(map(str, parts[:4]))
+        text = f"The lighting changes ({words}), and the rhythm may change with it. Take one part?"
+        draft.questions.append(Doubt(text, answers))
+    if (bounds := _bounds(draft)) and (period := traces.stronger_period(draft.data, bounds)):
+        low, high = (float(f"{hours:.2g}") for hours in searched(period))
+        text = f"The strongest period is {period:g} h, outside the range searched. Search there?"
+        draft.questions.append(
+            Doubt(text, (Answer(f"Search {low:g} to {high:g} h", period=(low, high)),))
+        )
+
+
+def candidates(draft: Draft, design: Design) -> list[tuple[Period, list[Pick], str]]:
+    """Each with the reason for its period, if that is not the one asked for."""
+    period, why, around = draft.period, "", _bounds(draft)
+    light = lighting.cycle(origin_of(draft.data).lights, draft.data.times)
+    active = traces.activity_share(draft.data) > 0.7
+    if draft.may_choose_period and active and light:
+        period, why = light, f"The lights cycle every {light:g} h, so that period is tested."
+    elif draft.may_choose_period and around and design.duration >= 1.9 * draft.hours:
+        period = around
+    if active:
+        test = Pick(
+            "recording",
+            "These are activity counts, which come in bouts and may peak twice a day, so they are "
+            "tested with several harmonics.",
+        )
+        measures = Pick("activity", "IS, IV, L5 and M10 describe the daily pattern.")
+        return [(period, [test, measures], why), (period, [test], why)]
+    test = Pick(
+        "recording",
+        "Slow drifts can look like a rhythm, so the test allows for the noise's smoothness.",
+    )
+    picks = [Pick("damped", "These are smooth traces, which a fading cosine can follow."), test]
+    found = [(period, picks, why), (period, [test], why)]
+    if around and around[1] < 3 * around[0] and (at := traces.phase_jump(draft.data, around)):
+        reason = f"The phase jumps near {at:g} h, so each side is fitted on its own."
+        found.insert(0, (period, [Pick("shift", reason), test], why))
+    return found

@@ -1,0 +1,190 @@
+"""Figures of recordings: actograms, the average day, the plate, and synchrony."""
+
+import numpy as np
+
+from .. import lighting, plates
+from ..analysis import details
+from ..analysis.result import Result
+from ..dataset import Dataset, origin_of
+from ..design import Design
+from ..methods import lookup
+from ..methods.shared.detail import Ridge, SeriesFit
+from ..preparation.signs.traces import activity_share, are_traces
+from ..stats import Array, actigraphy, recordings, rows
+from .chart import COLOURS, GREY, Chart, Layer, colour, hour_step
+from .series import Lights, time_chart, value_label
+
+_BLACK, _DARK = "#000000", "#d9d9d9"
+_MOST_DAYS, _MOST_GROUPS = 200, 8
+
+
+def is_activity(series: SeriesFit) -> bool:
+    return bool(recordings.is_activity(series.values[None])[0])
+
+
+def suits_actogram(series: SeriesFit) -> bool:
+    span = np.ptp(series.times)
+    return bool(span >= 48 and len(np.unique(series.times)) >= max(span / 3, 48))
+
+
+def _bars(heights: Array, edges: Array, floor: float, name: str, tint: str) -> Layer:
+    """Bars that stand on a line of a chart whose y grows downwards, as one outline."""
+    changes = np.flatnonzero(np.r_[True, np.diff(heights) != 0])
+    x = np.repeat(np.r_[edges[changes], edges[-1]], 2)[1:-1]
+    tops = floor - np.repeat(heights[changes], 2)
+    return Layer("band", x, np.full(len(x), floor), name, tint, tops, style="solid", legend=False)
+
+
+def actogram(series: SeriesFit, day: float = 24, lights: Lights = ()) -> Chart:
+    """Each line shows two days, and the next line starts with the second of them."""
+    first = np.floor(series.times[0] / day) * day
+    shown = series.times < first + _MOST_DAYS * day
+    times, y = series.times[shown] - first, series.values[shown]
+    days, step = int(times[-1] // day) + 1, np.median(np.diff(np.unique(times)))
+    per_day = int(np.clip(round(day / step), 4, 144 if days <= 30 else 48))
+    slot = np.floor(times / day * per_day + 1e-6).astype(int)
+    means = rows.group_means(y[None], slot, (days + 2) * per_day)[0]
+    means -= np.fmin.reduce(means)
+    top = np.percentile(means[means > 0], 97) if (means > 0).any() else 1.0
+    heights = 0.92 * rows.zero_filled(means / top).clip(max=1)
+    middles, dark = first + (np.arange(len(means)) + 0.5) * day / per_day, np.zeros(len(means))
+    for start, end in lighting.dark(lights, series.times):
+        dark[(middles > start) & (middles < end)] = 1
+    edges, layers = np.arange(2 * per_day + 1) * day / per_day, []
+    for line in range(days):
+        both = slice(line * per_day, (line + 2) * per_day)
+        layers += [_bars(dark[both], edges, line + 1.5, "dark", _DARK)] * bool(dark[both].any())
+        layers.append(_bars(heights[both], edges, line + 1.5, f"day {line + 1}", _BLACK))
+    title = f"Actogram of {series.row['label']}"[:50]
+    if is_activity(series):
+        period = series.row["period"] if series.row["period"] > 0 else day
+        found = actigraphy.onsets(series.values[shown], times, period)
+        layers += _onset_layers(found, day)
+        title += "" if np.isnan(found.period) else f": onsets every {found.period:.2f} h"
+    return Chart(
+        title,
+        f"Hours of a {day:.4g} h day, double-plotted",
+        "Day",
+        layers,
+        x_range=(0, 2 * day),
+        y_range=(0.5, days + 0.5),
+        x_step=hour_step(2 * day),
+        downwards=True,
+        on_white=True,
+    )
+
+
+def _onset_layers(found: actigraphy.Onsets, day: float) -> list[Layer]:
+    if np.isnan(found.period):
+        return []
+    # Each onset stands twice in a double plot. These stay on one line down the page.
+    lines = found.cycles + (found.first - day / 2) // day
+    x, y = found.times - lines * day, lines + 1.0
+    fitted = found.first + found.period * found.cycles[[0, -1]] - lines[[0, -1]] * day
+    return [
+        Layer("points", x, y, "onsets", COLOURS[5]),
+        Layer("line", fitted, y[[0, -1]], "onsets", COLOURS[5], legend=False),
+    ]
+
+
+def average_day(data: Dataset, lights: Lights = (), day: float = 24) -> Chart:
+    """Each group's mean over its animals, with a band of one standard error."""
+    bins = int(np.clip(round(day / Design(np.sort(data.times)).step), 4, 48))
+    hours = (np.arange(bins) + 0.5) * day / bins
+    chart = Chart("Average day, mean ± SEM", f"Hours of a {day:.4g} h day", value_label(data))
+    each = actigraphy.average_day(data.values, data.times, day, bins)
+    groups, active = data.series["group"].to_numpy(), recordings.is_activity(data.values)
+    names = list(dict.fromkeys(groups[active]))[:_MOST_GROUPS]
+    for k, name in enumerate(names):
+        own = each[active & (groups == name)].T
+        mean, error = rows.mean(own), rows.sd(own) / np.sqrt(rows.count(own).clip(1))
+        label, known = f"{name or 'all'} (n = {own.shape[1]})", ~np.isnan(error)
+        low, high = (mean - error)[known], (mean + error)[known]
+        chart.layers.append(Layer("band", hours[known], low, label, colour(k), high, legend=False))
+        chart.layers.append(Layer("line", hours, mean, label, colour(k)))
+    if lighting.cycle(lights, data.times) == day:
+        start = np.ceil(data.times.min() / day) * day
+        dark = lighting.dark(lights, np.array([start, start + day]))
+        chart.shaded = [(since - start, until - start) for since, until in dark]
+    chart.x_range, chart.x_step = (0, day), hour_step(day)
+    return chart
+
+
+def plate(data: Dataset, chosen: Array | None = None) -> Chart | None:
+    """Each trace in its well, all on one scale. Marks stand for positions in the data."""
+    if (places := plates.positions(data.ids)) is None:
+        return None
+    order, count = np.argsort(data.times, kind="stable"), min(len(data.times), 70)
+    means = rows.group_means(
+        data.values[:, order], np.arange(len(order)) * count // len(order), count
+    )
+    if np.isnan(means).all():
+        return None
+    low, high = np.nanpercentile(means, [0, 99.5])
+    y = places[:, :1] + 0.42 - 0.84 * ((means - low) / (high - low or 1)).clip(0, 1)
+    x = places[:, 1:] + 1 + np.linspace(-0.44, 0.44, count)
+    groups, layers = data.series["group"].to_numpy(), []
+    for k, name in enumerate(dict.fromkeys(groups)):
+        lines = (np.c_[part, np.full(len(part), np.nan)][groups == name].ravel() for part in (x, y))
+        tint = GREY if plates.role(name) or name == "no group" else colour(k)
+        layers.append(Layer("line", next(lines), next(lines), name, tint, style="solid"))
+    tips = [f"{well} {group}" for well, group in zip(data.ids, groups, strict=True)]
+    corners = places[:, 1] + 0.6, places[:, 0] - 0.36
+    marks = Layer("points", *corners, colour=_DARK, labels=tips)
+    marks.members = list(np.arange(len(places))[:, None])
+    layers.append(marks)
+    if chosen is not None and chosen.any():
+        layers.append(
+            Layer("points", corners[0][chosen], corners[1][chosen], "", _BLACK, style="crosses")
+        )
+    height, width = places.max(axis=0) + 1
+    return Chart(
+        "The plate",
+        "Column",
+        "Row",
+        layers,
+        x_range=(0.5, width + 0.5),
+        y_range=(-0.5, height - 0.5),
+        x_step=1,
+        y_names=[chr(65 + row) for row in range(height)],
+        downwards=True,
+        on_white=True,
+    )
+
+
+def along_ridge(ridge: Ridge) -> dict[str, Chart]:
+    charts, line = {}, ridge.line[:: 1 + len(ridge.line) // 900]
+    for name, label in (("amplitude", "Amplitude"), ("phase", "Radians; 0 is a peak")):
+        charts[name] = time_chart(f"{name.capitalize()} along the ridge", label, ridge.times)
+        for edge, tint in ((False, colour(0)), (True, GREY)):
+            own = line[line["near_edge"] == edge]
+            words = "near an edge" if edge else name
+            charts[name].layers.append(
+                Layer("points", own["time"].to_numpy(), own[name].to_numpy(), words, tint)
+            )
+    return charts
+
+
+def synchrony(result: Result) -> Chart | None:
+    found = details.synchrony(result)
+    chart = time_chart("Synchrony of each group's traces", "1 is in step", result.data.times)
+    chart.y_range = 0, 1.03
+    for k, name in enumerate(list(dict.fromkeys(result.table["group"]))[:_MOST_GROUPS]):
+        if len(own := found[found["group"] == name]):
+            x, y = own["time"].to_numpy(), own["synchrony"].to_numpy()
+            chart.layers.append(Layer("line", x, y, name, colour(k)))
+    return chart if chart.layers else None
+
+
+def overview(result: Result) -> dict[str, Chart]:
+    """The figures that suit this kind of recording; none for other data."""
+    data = result.data
+    if not are_traces(data) or data.sample_groups:
+        return {}
+    charts = {"plate": plate(data)}
+    if activity_share(data) > 0.3 and np.ptp(data.times) >= 24:
+        day = result.period if isinstance(result.period, float) else 24.0
+        charts["average_day"] = average_day(data, origin_of(data).lights, day)
+    if "ridge" in lookup(result.method).views:
+        charts["synchrony"] = synchrony(result)
+    return {name: chart for name, chart in charts.items() if chart}

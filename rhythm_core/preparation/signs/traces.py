@@ -1,0 +1,124 @@
+"""Signs in recordings: their kind, a start-up transient, phase jumps, and rhythms out of range."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...dataset import Dataset, factors, group_columns
+from ...design import Design, frequency_grid
+from ...methods.shared import fading, recorded
+from ...methods.shared.base import Job
+from ...reading import vocabulary
+from ...stats import Array, coloured, damping, harmonic, recordings, rows
+from ...stats.linear import fit_each
+from ...stats.phase_jumps import find_jump
+from ..samples import informative_positions
+from .replicates import lag_one
+
+_MOST_LOOKED_AT = 24
+
+
+class _Sample(NamedTuple):
+    """Some of the first group's traces."""
+
+    values: Array
+    design: Design
+
+
+def _sample(data: Dataset, hours: float = np.inf) -> _Sample:
+    columns = next(iter(group_columns(data).values()))
+    columns = columns[data.times[columns] <= data.times[columns[0]] + hours]
+    some = informative_positions(data.values, _MOST_LOOKED_AT)[: 2 * _MOST_LOOKED_AT]
+    values = data.values[np.ix_(some, columns)]
+    return _Sample(np.where(np.abs(values) > 1e60, np.nan, values), Design(data.times[columns]))
+
+
+def has_people(data: Dataset) -> bool:
+    """Visits at each person's own clock times look as dense as a trace."""
+    return any(c.nunique() > 2 and vocabulary.names_individual(n) for n, c in factors(data).items())
+
+
+def are_traces(data: Dataset) -> bool:
+    """Many readings of one dish or animal: at a steady pace, or each resembling the last."""
+    columns = next(iter(group_columns(data).values()))
+    if not (design := Design(data.times[columns])).dense or has_people(data):
+        return False
+    gaps = np.diff(design.points)
+    if np.ptp(np.percentile(gaps, [10, 90])) < 1.5 * design.step:
+        return True
+    values = _sample(data).values
+    basis = np.c_[np.ones(len(columns)), harmonic.waves(design.times, 1 / 24, 2)]
+    return lag_one(rows.zero_filled(values - fit_each(values, basis).coef @ basis.T)) > 0.15
+
+
+def activity_share(data: Dataset) -> float:
+    return float(recordings.is_activity(_sample(data).values).mean())
+
+
+def transient(data: Dataset, cycle: float, bounds: tuple[float, float]) -> float | None:
+    """The time from which the traces have settled, if a quarter of them start with a jolt."""
+    values, design = _sample(data, 7 * cycle)
+    if design.duration < 2.4 * cycle:
+        return None
+    job, bins = Job(design, bounds, {"detrend": "cubic"}), recorded.Bins.of(design, cycle / 24)
+    means, times = bins.means(values[~recordings.is_activity(values)]), bins.times
+    means = rows.standardised(means[fading.enough(means, times, job)])
+    if not len(means):
+        return None
+    # The rhythm is taken from after the start, where a transient cannot bend it.
+    late = times >= times[0] + 0.5 * cycle
+    found = fading.fit(means[:, late], times[late], job, np.full(len(means), np.nan))
+    waves = damping.fading_waves(times - times[0], found.frequency, found.damping)
+    jolts = np.exp(-np.outer(times - times[0], 1 / (cycle * np.array([0.06, 0.2]))))
+    models, jolted = coloured.noise_models(bins.width / cycle), np.zeros(len(means), bool)
+    for k, (y, own) in enumerate(zip(means, waves, strict=True)):
+        known, rhythm = ~np.isnan(y), np.c_[harmonic.polynomial(times, 3), own]
+        if not known[: len(times) // 20 + 2].any():
+            continue
+        fits = coloured.fit_shapes(y[known], bins.slots[known], rhythm[known], jolts[known], models)
+        p = fits.weight @ harmonic.p_value(fits.gain, fits.rss, np.array(2), known.sum() - 8)
+        coef = fit_each(y[None], np.c_[rhythm, jolts]).coef[0]
+        jolted[k] = p <= 1e-3 and np.abs(jolts @ coef[-2:]).max() > np.hypot(*coef[4:6]) / 4
+    if jolted.sum() < len(values) / 4:
+        return None
+    return round(float(design.times[0] + cycle * (1 if design.duration >= 3.4 * cycle else 0.5)), 2)
+
+
+def phase_jump(data: Dataset, bounds: tuple[float, float]) -> float | None:
+    """When the phase jumps, if it does so at one time in half of the traces."""
+    values, design = _sample(data, 30 * bounds[1])
+    bins, frequencies = (
+        recorded.Bins.of(design, bounds[0] / 18),
+        frequency_grid(*bounds, design.duration, 4),
+    )
+    means = bins.means(values)
+    periods = harmonic.best_period(
+        harmonic.explained(means, bins.times, frequencies, degree=3), frequencies
+    )
+    jumps = [find_jump(y, bins.times, period) for y, period in zip(means, periods, strict=True)]
+    times = np.array([jump.time for jump in jumps if jump])
+    if not len(times) or (np.abs(times - np.median(times)) < bounds[0] / 3).sum() < len(values) / 2:
+        return None
+    return float(np.median(times).round())
+
+
+def stronger_period(data: Dataset, bounds: tuple[float, float]) -> float | None:
+    """A clear period outside the bounds that outweighs any inside, in a third of the traces."""
+    values, design = _sample(data, 6 * bounds[1])
+    bins = recorded.Bins.of(design, design.duration / 600)
+    means, shortest = bins.means(values), 4 * bins.width
+    frequencies = frequency_grid(shortest, max(design.duration / 2.5, shortest), design.duration, 3)
+    shares = harmonic.explained(means, bins.times, frequencies, degree=3)
+    inside = (frequencies * bounds[0] < 1.1) & (frequencies * bounds[1] > 0.9)
+    periods, best = harmonic.best_period(shares, frequencies), shares.max(axis=1)
+    outside = (best > 0.15) & (best > 2 * shares[:, inside].max(axis=1, initial=0))
+    # Activity with two or three peaks a day is still a daily rhythm.
+    outside &= ~(recordings.is_activity(values) & (periods > bounds[0] / 3) & (periods < bounds[0]))
+    if outside.sum() < len(values) / 3:
+        return None
+    period = float(np.percentile(periods[outside], 50, method="nearest"))
+    near = period * 0.75, period * 34 / 24
+    p = recorded.rhythm_test(values[outside], Job(design, near, {}), near, "smooth")["p"]
+    return (
+        float(f"{period:.2g}") if (p * len(frequencies) <= 0.05).sum() >= len(values) / 3 else None
+    )

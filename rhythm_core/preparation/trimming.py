@@ -1,0 +1,55 @@
+"""The steps that cut a recording down to what was alive, lit alike, and meant to be analysed."""
+
+import numpy as np
+
+from .. import lighting, plates
+from ..dataset import Dataset, group_columns, origin_of, replace, take_series
+from ..errors import InputError, listing
+from ..stats import Array, recordings, rows
+from .transforms import window
+
+
+def light_parts(data: Dataset) -> list[lighting.Part]:
+    return lighting.parts(origin_of(data).lights, data.times)
+
+
+def part(data: Dataset, lighting: str) -> Dataset:
+    """The longest part with that lighting."""
+    known = light_parts(data)
+    if not (found := [one for one in known if one.name.lower() == lighting]):
+        schedule = f"It has {listing(known)}" if known else "Its light schedule is not known"
+        raise InputError(
+            f"The recording has no {lighting.upper()} part. {schedule}; set the lights on the "
+            "Times page, or with --lights."
+        )
+    longest = max(found, key=lambda one: one.end - one.start)
+    return window(data, longest.start, longest.end)
+
+
+def well_roles(data: Dataset) -> Array:
+    return np.array([plates.role(group) or "" for group in data.series["group"]])
+
+
+def wells(data: Dataset) -> Dataset:
+    roles = well_roles(data)
+    if not (kept := np.flatnonzero(roles == "")).size:
+        raise InputError("Every series is background or excluded. Give some another group.")
+    samples = take_series(data, kept)
+    if not (blanks := roles == plates.BACKGROUND).any():
+        return samples
+    # Each is centred first, so that a gap in one of them does not make a step.
+    level = rows.mean(rows.centred(data.values[blanks]).T) + rows.mean(
+        rows.mean(data.values[blanks])
+    )
+    return replace(samples, values=samples.values - level)
+
+
+def dead_readings(data: Dataset) -> Array:
+    dead = np.zeros(data.values.shape, bool)
+    for columns in group_columns(data).values():
+        dead[:, columns] = recordings.dead_stretches(data.values[:, columns], data.times[columns])
+    return dead
+
+
+def silence(data: Dataset) -> Dataset:
+    return replace(data, values=np.where(dead_readings(data), np.nan, data.values))

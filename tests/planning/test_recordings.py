@@ -1,0 +1,174 @@
+"""One click on recordings."""
+
+import numpy as np
+import pytest
+
+import rhythm_core as rc
+from benchmarks import traces
+from rhythm_core import lighting, plates
+from rhythm_core.analysis.result import examine
+from rhythm_core.dataset import origin_of
+from rhythm_core.plots import recordings as figures
+from tests.conftest import FIXTURES, cosines
+from tests.made_up import tall
+
+FIVE_DAYS = np.arange(120.0)
+
+
+def one_click(data):
+    """The plan, the table that gives the period, and the test's."""
+    plan = rc.recommend(data)
+    results = plan.run()
+    assert [name for name, result in results.items() if result.table["p"].notna().any()] == [
+        "recording"
+    ]
+    return plan, next(iter(results.values())).table, results["recording"].table
+
+
+def case(name):
+    return one_click(rc.read(FIXTURES / "cases" / f"{name}.csv"))
+
+
+@pytest.mark.parametrize(
+    "name", ["one_repeated_time", "one_repeated_time_control", "slow_hump_at_edge", "blank_wells"]
+)
+def test_drifts_and_blanks_have_neither_a_rhythm_nor_a_period(name):
+    plan, first, test = case(name)
+    assert not (test["q"] <= 0.05).any()
+    assert first["status"].str.contains("no evidence").all()
+    warned = "repeated time" in [warning.kind for warning in rc.check(plan.prepared)]
+    assert warned == (name == "one_repeated_time")
+
+
+def test_two_peaks_a_day_are_a_daily_rhythm():
+    _, first, test = case("two_peaks_a_day")
+    assert (test["q"] <= 0.05).all()
+    assert first["period"].tolist() == pytest.approx([24] * 6, abs=0.15)
+
+
+def test_a_death_is_noticed():
+    plan, first, _ = case("dies_on_day_three")
+    assert (first["status"][0], "silent from 55 h" in first["status"][1]) == ("ok", True)
+    assert "'dies'" in plan.reasons["silence"]
+
+
+def test_a_phase_step_does_not_pose_as_a_period():
+    row = case("phase_step_at_treatment")[1].iloc[0]
+    assert row[["period", "period_after", "phase_shift"]].tolist() == pytest.approx(
+        [24, 24, 6], abs=0.3
+    )
+
+
+def test_a_stronger_rhythm_outside_the_range_is_named_and_can_be_searched():
+    plan = case("ultradian_default")[0]
+    (question,) = plan.questions
+    assert "The strongest period is 3 h" in question.text
+    results = rc.recommend(plan.prepared, question.answers[0].period).run()
+    assert results["damped"].table["period"].tolist() == pytest.approx([3] * 3, abs=0.02)
+
+
+def test_a_short_recording_gets_a_range_of_its_own():
+    plan, first, test = one_click(cosines(np.arange(0, 10, 0.05), [0, 1], period=1.3, noise=0.5))
+    assert plan.period == (0.2, 5)
+    assert (first["period"].round(1).tolist(), (test["q"] < 1e-4).all()) == ([1.3, 1.3], True)
+
+
+def test_jitter_changes_nothing_and_scattered_samples_are_no_recording():
+    rng = np.random.default_rng(0)
+    jittered = cosines(FIVE_DAYS + rng.uniform(-0.3, 0.3, 120), [3], noise=1)
+    assert one_click(jittered)[2]["q"][0] < 1e-4
+    assert "recording" not in rc.recommend(cosines(rng.uniform(0, 24, 120), [3], noise=1)).methods
+
+
+def test_a_transient_is_left_out_and_a_clean_start_is_not():
+    rng = np.random.default_rng(1)
+    true = rng.uniform(22, 27, 24)
+    plan, first, _ = one_click(rc.Dataset(traces.with_transient(rng, FIVE_DAYS, true), FIVE_DAYS))
+    assert plan.steps == [{"step": "window", "start": 24, "end": None}]
+    assert np.sqrt(np.mean((first["period"] - true) ** 2)) < 0.22
+    smooth = traces.slow_noise(rng, 12, FIVE_DAYS, (0.8, 0.8))
+    for data in (rc.read(rc.example("luciferase")), rc.Dataset(smooth, FIVE_DAYS)):
+        assert rc.recommend(data).steps == []
+
+
+def test_dropouts_are_left_out_and_empty_wells_flagged():
+    values = 100 * cosines(FIVE_DAYS, [1, 2, 3, 4, 5]).values
+    values[0, 50:53], values[4] = 3, np.random.default_rng(2).normal(5, 1, 120)
+    plan, first, _ = one_click(rc.Dataset(values, FIVE_DAYS))
+    assert np.argwhere(np.isnan(plan.prepared.values)).tolist() == [[0, 50], [0, 51], [0, 52]]
+    assert first["status"].str.contains("empty well").tolist() == [False] * 4 + [True]
+
+
+@pytest.mark.parametrize(
+    "plate_map",
+    [
+        ",1,2,3\nA,WT,KO,blank\nB,WT,excluded,Blank\n",
+        "well,genotype,type,exclude\nA1,WT,,\nA2,KO,,\nA3,,blank,\nB1,WT,,\nB2,KO,,x\nB3,,bg,\n",
+    ],
+    ids=["grid", "list"],
+)
+def test_a_plate_map_groups_wells_and_takes_the_background_off(plate_map):
+    lines = [
+        f"{t}," + ",".join(str(x + t % 5 + 0.5) for x in (50, 60, 1, 70, 80, 3)) for t in range(96)
+    ]
+    data = rc.read("\n".join(["Time,A1,A2,A3,B1,B2,B3", *lines]), series=plate_map)
+    prepared = rc.recommend(data).prepared
+    assert (prepared.ids, prepared.series_groups) == (["A1", "A2", "B1"], ["WT", "KO", "WT"])
+    np.testing.assert_allclose(prepared.values, np.tile([[48], [58], [68]], 96))
+
+
+def test_wells_are_chosen_as_people_write_them():
+    ids = [f"{row}{column:02}" for row in "ABC" for column in (1, 2, 3)]
+    chosen = plates.choose(plates.positions(ids), "a1, B2 - C2; 3")
+    assert np.array(ids)[chosen].tolist() == ["A01", "A03", "B02", "B03", "C02", "C03"]
+    assert plates.positions(["A1", "A2", "Dbp"]) is None
+    with pytest.raises(rc.InputError, match="'Z9' is no well"):
+        plates.choose(plates.positions(ids), "Z9")
+
+
+def test_the_light_schedule_comes_from_a_column_or_from_the_user():
+    rows = [f"{t},{'on' if t < 96 and 8 <= t % 24 < 20 else 'off'},{t % 7}.5" for t in range(192)]
+    from_file = rc.read("\n".join(["Time,Lights,counts", *rows]))
+    declared = rc.read(tall("Time", range(192)), lights=[8, 20, 0, 96])
+    for data in (from_file, declared):
+        switches = origin_of(data).lights
+        assert lighting.parts(switches, data.times) == [("LD", 0, 92), ("DD", 92, 191)]
+        assert lighting.cycle(switches, data.times) is None
+        assert lighting.cycle(switches, rc.prepare(data, "part", lighting="LD").times) == 24
+        assert rc.prepare(data, "part").times[0] == 92
+    with pytest.raises(rc.InputError, match="no LL part"):
+        rc.prepare(declared, "part", lighting="ll")
+
+
+def test_the_actogram_is_double_plotted_with_its_nights():
+    times = np.arange(0, 72, 0.5)
+    counts = 5.0 * ((times == 30) | (times == 2))
+    fit = examine(rc.analyze(rc.Dataset(counts, times), "cosinor"), 0)
+    layers = figures.actogram(fit, 24, lighting.declared([6, 18], times)).layers
+    raised = {(k.name, k.y[0]): set(k.x[k.z < k.y]) for k in layers if k.kind == "band"}
+    assert (raised["day 1", 1.5], raised["day 2", 2.5]) == ({2, 2.5, 30, 30.5}, {6, 6.5})
+    assert raised["dark", 1.5] == {0, 6, 18, 30, 42, 48}
+
+
+def test_flies_are_tested_at_their_light_cycle(shared):
+    plan, _, test = one_click(rc.read(shared / "trikinetics_dam_M064.txt"))
+    assert (plan.period, (test["q"] <= 0.05).sum() >= 20) == (24, True)
+
+
+def test_spiders_are_rhythmic_and_the_silent_ones_flagged(shared):
+    data = rc.read(shared / "spider_dam_dd_then_ld.txt.gz")
+    plan, _, test = one_click(data)
+    assert (test["q"] <= 0.05).sum() >= 24
+    silent = np.nansum(data.values[:, data.times > data.times[-1] - 48], axis=1) == 0
+    assert (silent.sum(), test["status"][silent].str.contains("silent from").all()) == (17, True)
+    assert "DD from 0 to 198 h, then LD" in plan.questions[0].text
+
+
+@pytest.mark.parametrize(
+    ("file", "periods"),
+    [("baggs", [27.6, 23.3, 30.1]), ("lumicycle", [24.6]), ("synergy", [22.9] * 3)],
+)
+def test_real_luminescence(shared, file, periods):
+    _, first, test = one_click(rc.read(next(shared.glob(f"{file}*"))))
+    assert first["period"][:3].tolist() == pytest.approx(periods, abs=0.5)
+    assert (test["q"][:3] < 0.01).all()
