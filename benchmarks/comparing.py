@@ -1,6 +1,5 @@
 """Power and error rates of the comparisons: `python -m benchmarks.comparing [PART]`."""
 
-import sys
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -10,7 +9,7 @@ import rhythm_core as rc
 from rhythm_core.comparison.pair import CHANGES
 from rhythm_core.stats import Array
 
-from .report import SHARED, ZHANG, table
+from .report import SHARED, ZHANG, run_parts, table
 
 Lines = Iterator[list[str]]
 ONE_DAY = np.arange(0.0, 24, 4)
@@ -193,5 +192,4 @@ PARTS: dict[str, Callable[[], None]] = {
 }
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or PARTS:
-        PARTS[part]()
+    run_parts(PARTS)

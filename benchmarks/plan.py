@@ -1,7 +1,6 @@
 """What one click gives on simulated experiments: `python -m benchmarks.plan [PART]`."""
 
 import io
-import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -15,7 +14,7 @@ import rhythm_core as rc
 from rhythm_app.launch import main
 
 from . import scenarios
-from .report import ZHANG, table
+from .report import ZHANG, run_parts, table
 from .scenarios import ONE_DAY, RHYTHMIC, TWO_DAYS, Simulated
 
 Lines = Iterator[list[str]]
@@ -194,5 +193,4 @@ PARTS: dict[str, Callable[[], None]] = {
 }
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or PARTS:
-        PARTS[part]()
+    run_parts(PARTS)

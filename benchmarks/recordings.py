@@ -1,6 +1,5 @@
 """What one click gives on recordings: `python -m benchmarks.recordings [PART]`."""
 
-import sys
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -10,7 +9,7 @@ import rhythm_core as rc
 from rhythm_core.stats import Array
 
 from . import traces
-from .report import table
+from .report import run_parts, table
 
 Lines = Iterator[list[str]]
 FIVE_DAYS = np.arange(120.0)
@@ -146,5 +145,4 @@ PARTS: dict[str, Callable[[], None]] = {
 }
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or PARTS:
-        PARTS[part]()
+    run_parts(PARTS)

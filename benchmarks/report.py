@@ -1,6 +1,7 @@
 """Markdown tables and shared inputs for the benchmarks."""
 
-from collections.abc import Iterable, Sequence
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 SHARED = Path(__file__).parents[2] / "shared"
@@ -11,3 +12,9 @@ def table(header: Sequence[str], lines: Iterable[Sequence[object]]) -> None:
     print(f"\n| {' | '.join(header)} |\n{'|---' * len(header)}|", flush=True)
     for line in lines:
         print(f"| {' | '.join(map(str, line))} |", flush=True)
+
+
+def run_parts(parts: Mapping[str, Callable[[], None]]) -> None:
+    """Those named on the command line, or else all."""
+    for name in sys.argv[1:] or parts:
+        parts[name]()

@@ -1,6 +1,5 @@
 """Agreement, tails, power, periods and comparisons: `python -m benchmarks.validation [PART]`."""
 
-import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,7 +12,7 @@ from rhythm_core.simulation.generate import MUSSEL_TIMES, WAVEFORMS, Experiment,
 
 from . import periods, references
 from .calibration import DESIGNS
-from .report import ZHANG, table
+from .report import ZHANG, run_parts, table
 
 Lines = Iterator[list[str]]
 
@@ -159,5 +158,4 @@ PARTS = {
 }
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or PARTS:
-        PARTS[part]()
+    run_parts(PARTS)

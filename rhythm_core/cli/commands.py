@@ -114,7 +114,8 @@ def inspect(file: str, period: str, **flags: Any) -> None:
     lines += [
         f"{method.name} cannot run: {why}."
         for method in METHODS.values()
-        if (why := advice.reason(data, method, arguments.period_of(period), {}))
+        if advice.suits(data, method)
+        and (why := advice.reason(data, method, arguments.period_of(period), {}))
     ]
     click.echo("\n".join(lines))
 

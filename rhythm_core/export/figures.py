@@ -93,6 +93,18 @@ def curve_chart(result: Result, row: int, shading: series.Lights = ()) -> Chart:
     return chart
 
 
+def actograms(result: Result, rows: Sequence[int], shading: series.Lights) -> list[Chart]:
+    """Of those rows that are activity, for the method that gives their period."""
+    if not (lookup(result.method).recordings and "period" in lookup(result.method).columns):
+        return []
+    fits = [examine(result, row) for row in rows]
+    return [
+        recordings.actogram(fit, 24, shading)
+        for fit in fits
+        if recordings.suits_actogram(fit) and recordings.is_activity(fit)
+    ]
+
+
 def top_rows(result: Result, count: int) -> list[int]:
     """The best row of each of the best series."""
     best: dict[int, int] = {}

@@ -73,6 +73,7 @@ def report(project: Project) -> bytes:
     for result in project.current().values():
         top = figures.top_rows(result, 20)
         curves = [figures.curve_chart(result, row, figures.lights(project)) for row in top[:4]]
+        curves += figures.actograms(result, top[:4], figures.lights(project))
         sections.append(
             {
                 "method": lookup(result.method),
