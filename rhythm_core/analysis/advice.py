@@ -152,8 +152,8 @@ def suits(data: Dataset, method: Method) -> bool:
     """Whether to offer a method at all. Those for recordings are kept from other data."""
     if not method.recordings or not first_design(data).dense:
         return not method.recordings
-    share = activity_share(data)
-    return {"any": True, "smooth": share < 0.9, "activity": share > 0.1}[method.recordings]
+    # Dim luminescence can look like activity, so the methods for smooth traces stay on offer.
+    return method.recordings != "activity" or activity_share(data) > 0.1
 
 
 def bin_width(data: Dataset, period: Period) -> float:

@@ -22,7 +22,8 @@ def flag(found: Columns, values: Array, method: Method, job: Job) -> Array:
         edge = _at_edge(period, low, high)
         if method.on_sampling_grid:  # its few periods may never reach the edge
             edge |= _at_edge(_best_cosines_period(values, job), low, high)
-        status[edge & (status == "ok")] = f"check: the best period is {statuses.AT_EDGE} ({asked})"
+        unmarked = edge & ((status == "ok") | bool(method.recordings))
+        statuses.mark(status, unmarked, f"the best period is {statuses.AT_EDGE} ({asked})")
     return status
 
 

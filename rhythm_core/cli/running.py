@@ -75,6 +75,11 @@ def run_methods(project: Project) -> None:
         method = lookup(name)
         with _progress(method.title, advice.seconds(data, method, project.period, options)) as bar:
             result = project.run(name, bar)
-        say(selection.counts(result, settings.fdr).dropna(axis=1).round(2).to_string(index=False))
+        say(
+            selection.counts(result, settings.fdr)
+            .dropna(axis=1, how="all")
+            .round(2)
+            .to_string(index=False)
+        )
         for note in selection.checks(result, np.arange(len(result.table)), settings.fdr):
             say(f"Warning: {note}")

@@ -52,7 +52,11 @@ MEANINGS = {
     "amplitude_p": "The p-value of that ratio (Welch's test on logarithms).",
     "damping_difference": "The change in mean damping, per hour. Positive when b fades faster.",
     "damping_p": "The p-value of that change (Welch's test).",
-    "status": "'ok', or why the periods were not compared.",
+    "period_after_difference": "After a change during the recording: the difference in period.",
+    "period_after_p": "Its p-value (Welch's test).",
+    "phase_shift_difference": "How much further b's phase was delayed by that change, in hours.",
+    "phase_shift_p": "Its p-value (Welch's test).",
+    "status": "'ok', why the periods were not compared, or what to check.",
 }
 # A group in which fewer traces than this share have a period is reported as arrhythmic.
 _LEAST_KEPT = 0.25
@@ -183,7 +187,13 @@ def _pair(
     ]
     if few:
         return found | {"status": "not compared: " + "; ".join(few)}
-    return found | _periods(kept, test, seed) | _sizes(kept) | {"status": "ok"}
+    periods = _periods(kept, test, seed)
+    found |= periods | _sizes(kept) | {"status": "ok"}
+    if np.isnan(periods["p"]):
+        found["status"] = "check: the periods are all alike within each group, so there is no test"
+    if jumps := sum(side["status"].str.contains(statuses.JUMP).sum() for side in kept):
+        found["status"] = f"check: in {jumps} trace(s) {statuses.JUMP}, which poses as a period"
+    return found
 
 
 def _why_too_few(name: str, side: pd.DataFrame) -> str:
@@ -207,9 +217,16 @@ def _shares(sides: list[pd.DataFrame]) -> dict[str, Any]:
 def _sizes(sides: list[pd.DataFrame]) -> dict[str, float]:
     ratio, amplitude_p = _plain_welch([np.log(s["amplitude"][s["amplitude"] > 0]) for s in sides])
     found = {"amplitude_ratio": np.exp(ratio), "amplitude_p": amplitude_p}
-    if "damping" in sides[0]:
-        change, p = _plain_welch([side["damping"].dropna() for side in sides])
-        found |= {"damping_difference": change, "damping_p": p}
+    for name in {"damping", "period_after", "phase_shift"} & set(sides[0]):
+        values = [side[name].dropna() for side in sides]
+        if name == "phase_shift":  # a shift of 11 h is much the same as one of -12 h
+            cycle = sides[0]["period"].mean()
+            centres = [circular.median(own.to_numpy(), cycle) for own in values]
+            values = [
+                (v - c + cycle / 2) % cycle - cycle / 2 + c
+                for v, c in zip(values, centres, strict=True)
+            ]
+        found[f"{name}_difference"], found[f"{name}_p"] = _plain_welch(values)
     return found
 
 

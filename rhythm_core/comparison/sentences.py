@@ -160,7 +160,7 @@ def trace_pair(row: pd.Series) -> str:
         f"{row['rhythmic_a']:.0%} of the traces in {a} and {row['rhythmic_b']:.0%} in {b} are "
         f"rhythmic (p = {row['rhythmic_p']:.2g})."
     )
-    if row["status"] != "ok":
+    if row["status"].startswith("not"):
         return f"The periods were {row['status']}. {shares}"
     parts = [
         f"The period is {row['period_a']:.2f} h in {a} and {row['period_b']:.2f} h in {b} "
@@ -172,6 +172,13 @@ def trace_pair(row: pd.Series) -> str:
     if row["damping_p"] <= _LEVEL:
         pace = "faster" if row["damping_difference"] > 0 else "more slowly"
         parts.append(f"It fades {pace} in {b} (p = {row['damping_p']:.2g}).")
+    if row["phase_shift_p"] >= 0:
+        parts.append(
+            f"That is before the change. It shifts {b} by {row['phase_shift_difference']:+.1f} h "
+            f"against {a} (p = {row['phase_shift_p']:.2g})."
+        )
+    if row["status"] != "ok":
+        parts.append(f"But {row['status']}.")
     return " ".join(parts + [shares] * bool(min(row["rhythmic_a"], row["rhythmic_b"]) < 1))
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..citations import Citation
 from ..stats import Array, actigraphy, folding, rows
-from .shared import needs
+from .shared import needs, statuses
 from .shared.base import Columns, Job, Method
 
 _COLUMNS = {
@@ -60,10 +60,14 @@ def _run(values: Array, job: Job) -> Columns:
         found["daily_total"] = rows.mean(average) * day / step
         found["onset"], found["onset_period"] = np.array([_onsets(y, job, day) for y in some]).T
         whole = rows.count(some) * step >= 1.5 * day
-        status = np.where(whole, "ok", "not analysed: under a day and a half of readings")
-        return {n: np.where(whole, found[n], np.nan) for n in found} | {
-            "status": status.astype(object)
-        }
+        status = np.where(whole, "ok", "not analysed: under a day and a half of readings").astype(
+            object
+        )
+        drift = np.abs(found["onset_period"] - day) * job.design.duration / day
+        for row in np.flatnonzero((drift > day / 6) & (job.design.duration >= 5 * day) & job.fixed):
+            text = f"{statuses.DRIFTING} {found['onset_period'][row]:.3g} h, not every {day:g} h"
+            statuses.mark(status, int(row), text)
+        return {n: np.where(whole, found[n], np.nan) for n in found} | {"status": status}
 
     return job.map(work, values, 4)
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..citations import Citation
 from ..columns import TESTED_RHYTHM, standard
-from ..stats import Array, folding, harmonic, rows
-from .shared import needs, recorded, traces
+from ..stats import Array, folding, harmonic, recordings, rows
+from .shared import needs, recorded, statuses, traces
 from .shared.base import Columns, Job, Method
 from .shared.detail import Detail, Row, Spectrum
 
@@ -49,7 +49,10 @@ def _run(values: Array, job: Job) -> Columns:
         return columns | {"acrophase": np.where(np.isnan(columns["p"]), np.nan, acrophase)}
 
     found = job.map(work, values, 4)
-    return found | {"status": traces.status_of(found["period"], job)}
+    status, missed = traces.status_of(found["period"], job), found["p"] > 0.05
+    missed[missed] = ~recordings.is_activity(values[missed])
+    statuses.mark(status, missed, "this test is weak on smooth traces, so try the recording test")
+    return found | {"status": status}
 
 
 def _detail(y: Array, row: Row, job: Job) -> Detail:

@@ -6,7 +6,7 @@ from ..citations import Citation
 from ..columns import TESTED_RHYTHM
 from ..options import Option
 from ..stats import Array, harmonic
-from .shared import cosines, needs, recorded
+from .shared import cosines, needs, recorded, statuses
 from .shared.base import Columns, Job, Method
 from .shared.detail import Detail, Row
 
@@ -21,8 +21,10 @@ def _fit(values: Array, job: Job, period: Array, harmonics: int) -> tuple[Array,
 
 def _run(values: Array, job: Job) -> Columns:
     found = recorded.rhythm_test(values, job, job.bounds, job.options["kind"])
+    found["p"][found.pop("beyond") > 0] = 1.0
     found |= {name: np.full(len(values), np.nan) for name in TESTED_RHYTHM if name not in found}
     tested = ~np.isnan(found["p"])
+    status = np.where(tested, "ok", "not analysed: under a cycle of readings").astype(object)
     for harmonics in np.unique(found["harmonics"][tested]):
         at = np.flatnonzero(tested & (found["harmonics"] == harmonics))
         for some in np.array_split(at, min(len(at), 1 + len(at) * len(job.times) // 200_000)):
@@ -33,8 +35,18 @@ def _run(values: Array, job: Job) -> Columns:
             found["phase"][some], found["amplitude"][some] = shape["phase"], shape["amplitude"]
             found["acrophase"][some] = harmonic.peak_time(waves[:, 0], waves[:, 1], period)
             found["baseline"][some] = trend[:, 0]
-    status = np.where(tested, "ok", "not analysed: under a cycle of readings")
-    return found | {"status": status.astype(object)}
+            for row, parts in zip(some, _repeats(waves), strict=True):
+                if parts > 1 and found["p"][row] <= 0.05:
+                    shorter = found["period"][row] / parts
+                    statuses.mark(status, int(row), f"{statuses.REPEATS} {shorter:.3g} h")
+    return found | {"status": status}
+
+
+def _repeats(waves: Array) -> Array:
+    """2 or 3 where every second or third harmonic holds nearly all the power; else 1."""
+    power = (waves.reshape(len(waves), -1, 2) ** 2).sum(axis=2)
+    second, third = (power[:, k - 1 :: k].sum(axis=1) > 0.95 * power.sum(axis=1) for k in (2, 3))
+    return np.select([second, third], [2, 3], 1)
 
 
 def _detail(y: Array, row: Row, job: Job) -> Detail:

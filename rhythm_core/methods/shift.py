@@ -28,7 +28,7 @@ Sides = list[tuple[Fading, Array]]
 
 def _sides(y: Array, times: Array, job: Job, at: float, likely: float) -> Sides | None:
     """Each side's fit with its times. A time that was found, not given, is kept clear of."""
-    margin = likely / 4 if job.options["at"] is None else 0
+    margin = max(job.options["margin"], likely / 4 if job.options["at"] is None else 0)
     sides = []
     for own in (times < at - margin, times >= at + max(margin, job.options["settle"])):
         own &= ~np.isnan(y)
@@ -144,6 +144,14 @@ SHIFT = Method(
             "settle",
             "Leave out after it (h)",
             "For the artefact of a medium change, or transient cycles.",
+            "float",
+            0.0,
+            minimum=0,
+        ),
+        Option(
+            "margin",
+            "Leave out on both sides (h)",
+            "For a time that is only roughly known.",
             "float",
             0.0,
             minimum=0,

@@ -8,7 +8,7 @@ from ..columns import RHYTHM
 from ..options import Option
 from ..stats import Array, harmonic, rows
 from ..stats.morlet import Morlet, slow_part
-from .shared import needs, recorded, traces
+from .shared import needs, recorded, statuses, traces
 from .shared.base import Columns, Job, Method
 from .shared.detail import Detail, Ridge, Row, Spectrum
 
@@ -77,7 +77,10 @@ def _run(values: Array, job: Job) -> Columns:
         return columns | {"acrophase": columns["phase"]}
 
     found = traces.estimated(work, values, job, 16)
-    return found | {"status": traces.status_of(found["period"], job)}
+    status = traces.status_of(found["period"], job)
+    short = 3 * found["period"] > job.design.duration
+    statuses.mark(status, short, "under three cycles, so the edges distort the whole ridge")
+    return found | {"status": status}
 
 
 def _detail(y: Array, row: Row, job: Job) -> Detail:

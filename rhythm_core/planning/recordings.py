@@ -45,8 +45,17 @@ def prepare(draft: Draft) -> None:
         draft.add_step("wells", why)
     if draft.allows_step("silence") and (dead := trimming.dead_readings(draft.data)).any():
         names = pick(draft.data.ids, np.flatnonzero(dead.any(axis=1))) or []
-        why = "Where a trace falls silent for good or drops out, those readings were left out"
+        why = (
+            "Where a trace falls silent for good, drops out or spikes, those readings were left out"
+        )
         draft.add_step("silence", f"{why}: {listing(names, 3)}.")
+    if (
+        draft.allows_step("level")
+        and (jumped := trimming.jump_levels(draft.data).any(axis=1)).any()
+    ):
+        names = pick(draft.data.ids, np.flatnonzero(jumped)) or []
+        why = "Where the baseline jumps at once, as after a medium change, the jump was closed"
+        draft.add_step("level", f"{why}: {listing(names, 3)}.")
     bounds = _bounds(draft)
     if draft.allows_step("window") and bounds and bounds[1] < 3 * bounds[0]:
         cycle = draft.period if isinstance(draft.period, float) else float(np.sqrt(np.prod(bounds)))
@@ -89,8 +98,8 @@ def candidates(draft: Draft, design: Design) -> list[tuple[Period, list[Pick], s
     if active:
         test = Pick(
             "recording",
-            "These are activity counts, which come in bouts and may peak twice a day, so they are "
-            "tested with several harmonics.",
+            "These look like activity counts, which come in bouts and may peak twice a day, so "
+            "they are tested with several harmonics.",
         )
         measures = Pick("activity", "IS, IV, L5 and M10 describe the daily pattern.")
         return [(period, [test, measures], why), (period, [test], why)]
@@ -101,6 +110,13 @@ def candidates(draft: Draft, design: Design) -> list[tuple[Period, list[Pick], s
     picks = [Pick("damped", "These are smooth traces, which a fading cosine can follow."), test]
     found = [(period, picks, why), (period, [test], why)]
     if around and around[1] < 3 * around[0] and (at := traces.phase_jump(draft.data, around)):
-        reason = f"The phase jumps near {at:g} h, so each side is fitted on its own."
-        found.insert(0, (period, [Pick("shift", reason), test], why))
+        reason = f"The phase jumps near {at:g} h, so every trace is fitted on each side of that."
+        found.insert(
+            0,
+            (
+                period,
+                [Pick("shift", reason, {"at": at, "margin": round(around[0] / 3, 2)}), test],
+                why,
+            ),
+        )
     return found

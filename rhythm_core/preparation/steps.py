@@ -65,8 +65,14 @@ STEPS = {
     ),
     "silence": Step(
         "Leave out dead stretches",
-        "Counts as missing the silent end of a dead animal's record, and a dish's dropouts.",
+        "Counts as missing the silent end of a dead animal's record, and dropouts and spikes.",
         trimming.silence,
+        suits=traces.are_traces,
+    ),
+    "level": Step(
+        "Close jumps in the baseline",
+        "Takes out one or two sudden, lasting jumps of a smooth trace, as after a medium change.",
+        trimming.level,
         suits=traces.are_traces,
     ),
     "pool": Step(
@@ -235,8 +241,8 @@ def prepare(data: Dataset, step: str, **options: Any) -> Dataset:
     ----------
     data : Dataset
     step : str
-        exclude, window, part, wells, silence, pool, zeros, filter, normalize, log, impute,
-        reference, flip, average, bin, detrend, envelope or zscore.
+        exclude, window, part, wells, silence, level, pool, zeros, filter, normalize, log,
+        impute, reference, flip, average, bin, detrend, envelope or zscore.
     **options
         The step's options; docs/preparation.md lists them.
 

@@ -38,10 +38,10 @@ def wells(data: Dataset) -> Dataset:
     if not (blanks := roles == plates.BACKGROUND).any():
         return samples
     # Each is centred first, so that a gap in one of them does not make a step.
-    level = rows.mean(rows.centred(data.values[blanks]).T) + rows.mean(
+    background = rows.mean(rows.centred(data.values[blanks]).T) + rows.mean(
         rows.mean(data.values[blanks])
     )
-    return replace(samples, values=samples.values - level)
+    return replace(samples, values=samples.values - background)
 
 
 def dead_readings(data: Dataset) -> Array:
@@ -53,3 +53,16 @@ def dead_readings(data: Dataset) -> Array:
 
 def silence(data: Dataset) -> Dataset:
     return replace(data, values=np.where(dead_readings(data), np.nan, data.values))
+
+
+def jump_levels(data: Dataset) -> Array:
+    added = np.zeros(data.values.shape)
+    for columns in group_columns(data).values():
+        values, times = data.values[:, columns], data.times[columns]
+        for row in np.flatnonzero(~recordings.is_activity(values)):
+            added[row, columns] = recordings.baseline_jumps(values[row], times)
+    return added
+
+
+def level(data: Dataset) -> Dataset:
+    return replace(data, values=data.values - jump_levels(data))

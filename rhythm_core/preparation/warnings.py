@@ -122,7 +122,7 @@ def _copies(values: Array, design: Design, period: float | None) -> Iterator[Not
 def _sampling(design: Design, period: float | None, series: int) -> Iterator[Notice]:
     if period is None or len(design.points) < 2:
         return
-    if design.duration < 1.98 * period:
+    if design.duration < (1.8 if design.dense else 1.98) * period:
         yield Notice(
             f"The samples cover under two cycles ({design.duration / period:.2g} of {period:g} h). "
             "A one-off change cannot be told from a rhythm, nor the period be estimated.",

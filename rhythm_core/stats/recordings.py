@@ -1,6 +1,7 @@
 """What kind of trace a recording is, and where it has fallen silent. Times are in order."""
 
 import numpy as np
+from scipy import ndimage
 
 from . import Array, rows
 
@@ -41,12 +42,40 @@ def dropouts(y: Array) -> Array:
     if len(at) < 3 or np.percentile(y := y[at], 1) < -0.05 * y.max():
         return found
     usual = np.percentile(np.abs(np.diff(y)), 75)
-    for start in np.flatnonzero((y[1:] < 0.2 * y[:-1]) & (y[:-1] - y[1:] > 8 * usual)) + 1:
+    for start in np.flatnonzero((y[1:] < 0.1 * y[:-1]) & (y[:-1] - y[1:] > 8 * usual)) + 1:
         level = np.median(y[max(start - 5, 0) : start])
-        if y[start] < 0.2 * level:  # and not merely the end of a spike
-            back = np.flatnonzero(y[start:] > max(0.2 * level, 2 * y[start]))
+        if y[start] < 0.1 * level:  # and not merely the end of a spike
+            back = np.flatnonzero(y[start:] > max(0.1 * level, 2 * y[start]))
             found[at[start : start + back[0] if len(back) else None]] = True
     return found
+
+
+def _abrupt(y: Array) -> float:
+    """A change between neighbouring readings that neither the noise nor the rhythm makes."""
+    usual = np.percentile(np.abs(np.diff(y)), 90)
+    return 10 * usual if usual > 0 else np.inf
+
+
+def spikes(y: Array) -> Array:
+    """One or two readings far from those on both sides, as a light leak or a cosmic ray gives."""
+    found, at = np.zeros(len(y), bool), np.flatnonzero(~np.isnan(y))
+    if len(at) >= 30:
+        found[at] = np.abs(y[at] - ndimage.median_filter(y[at], 5, mode="nearest")) > _abrupt(y[at])
+    # What comes back every day is no accident.
+    return found if found.sum() <= 4 or found.mean() < 0.004 else np.zeros(len(y), bool)
+
+
+def baseline_jumps(y: Array, times: Array) -> Array:
+    """The level that one or two sudden, lasting jumps have added to each reading."""
+    added, at = np.zeros(len(y)), np.flatnonzero(~np.isnan(y))
+    if len(at) < 30:
+        return added
+    changes, gaps = np.diff(ndimage.median_filter(y[at], 5, mode="nearest")), np.diff(times[at])
+    sudden = np.abs(changes) > _abrupt(y[at]) * np.maximum(gaps / (np.median(gaps) or np.inf), 1)
+    sudden[:5] = sudden[-5:] = False
+    if sudden.sum() <= 2:
+        added[at[1:][sudden]] = np.diff(y[at])[sudden]
+    return added.cumsum()
 
 
 def dead_stretches(values: Array, times: Array) -> Array:
@@ -54,7 +83,7 @@ def dead_stretches(values: Array, times: Array) -> Array:
     dead = np.zeros(values.shape, bool)
     for row, y, active in zip(dead, values, is_activity(values), strict=True):
         if not active:
-            row[:] = dropouts(y)
+            row[:] = dropouts(y) | spikes(y)
         row[silent_from(y, times) :] = True
     return dead & ~np.isnan(values)
 

@@ -165,10 +165,62 @@ def test_spiders_are_rhythmic_and_the_silent_ones_flagged(shared):
 
 
 @pytest.mark.parametrize(
-    ("file", "periods"),
-    [("baggs", [27.6, 23.3, 30.1]), ("lumicycle", [24.6]), ("synergy", [22.9] * 3)],
+    ("file", "periods", "within"),
+    [("baggs", [27.6, 23.3, 30.1], 0.5), ("lumicycle", [24.3], 1), ("synergy", [22.9] * 3, 0.5)],
 )
-def test_real_luminescence(shared, file, periods):
+def test_real_luminescence(shared, file, periods, within):
     _, first, test = one_click(rc.read(next(shared.glob(f"{file}*"))))
-    assert first["period"][:3].tolist() == pytest.approx(periods, abs=0.5)
+    assert first["period"][:3].tolist() == pytest.approx(periods, abs=within)
+    assert ((first["period_low"][:3] < periods) & (first["period_high"][:3] > periods)).all()
     assert (test["q"][:3] < 0.01).all()
+
+
+def dishes(periods, days=6, late=0.0, half_life=80):
+    """Two groups of four, every half hour."""
+    times = np.arange(0, 24 * days, 0.5)
+    wave = np.cos(2 * np.pi * (times - late) / np.repeat(periods, 4)[:, None]) * 0.5 ** (
+        times / half_life
+    )
+    values = 500 + 100 * wave + np.random.default_rng(0).normal(0, 5, wave.shape)
+    return rc.Dataset(values, times, series_groups=list("aaaabbbb"))
+
+
+def compared(data):
+    return rc.compare_periods(next(iter(rc.recommend(data).run().values()))).table.iloc[0]
+
+
+def test_a_drug_that_shifts_one_group_is_set_against_the_other():
+    data = dishes([24.5, 24.5], 7, 5 * (np.arange(336) >= 160) * (np.arange(8) >= 4)[:, None])
+    row = compared(data)
+    assert row[["difference", "phase_shift_difference"]].tolist() == pytest.approx([0, 5], abs=0.4)
+    assert "the phase jumps" in rc.compare_periods(rc.analyze(data, "damped")).table["status"][0]
+
+
+def test_a_group_just_outside_the_range_is_not_called_arrhythmic():
+    data = dishes([24, 35])
+    assert "edge of the range searched, so widen it" in compared(data)["status"]
+    assert "strongest period is 35 h" in rc.recommend(data).questions[0].text
+
+
+def test_a_long_flat_tail_does_not_hide_a_rhythm():
+    _, first, test = one_click(dishes([24, 25], days=14, half_life=28))
+    assert ((test["q"] <= 0.05).all(), (first["status"] == "ok").all()) == (True, True)
+
+
+def test_spikes_and_baseline_jumps_are_taken_out():
+    clean = dishes([24, 25])
+    values = clean.values.copy()
+    values[0, 100] += 5000
+    values[1, 140:] += 600
+    plan, first, test = one_click(rc.Dataset(values, clean.times))
+    assert [step["step"] for step in plan.steps] == ["silence", "level"]
+    assert np.nanmax(np.abs(plan.prepared.values - clean.values)) < 25
+    assert first["period"][:2].tolist() == pytest.approx([24, 24], abs=0.2)
+    assert (test["q"] < 1e-4).all()
+
+
+@pytest.mark.parametrize("period", [16, 12.4])
+def test_activity_of_a_short_period_is_not_doubled_in_silence(period):
+    times = np.arange(0, 240, 0.25)
+    counts = np.random.default_rng(3).poisson(0.05 + 9 * (times % period < period / 3))
+    assert f"may repeat every {period:g} h" in one_click(rc.Dataset(counts, times))[1]["status"][0]

@@ -1,5 +1,6 @@
 """What the methods for long recordings share: bins, a search that stays short, and their test."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,6 +17,10 @@ from .detail import Spectrum
 ACTIVITY_HARMONICS = 5
 _MOST_FREQUENCIES = 48
 _FEWEST_BINS = 16
+_FOUND = ("p", "period", "statistic", "beyond")
+# A rhythm that fades is lost in a long flat tail, so a long smooth trace's first cycles are tested
+# too, with this share of the error rate.
+_FIRST_CYCLES, _LONG, _FIRST_SHARE = 5, 7.5, 0.2
 # The residuals lack a peak, after a search the highest, so the noise looks lower than it is. These
 # factors on p, without and with a search, were set on the noises of benchmarks/recordings.py.
 _ALLOWANCE, _ALLOWANCE_FOR_ACTIVITY = (1.2, 1.5), (1.6, 3.0)
@@ -109,15 +114,15 @@ class TraceTest:
     def run(self, values: Array) -> Columns:
         means = self.bins.means(values)
         scaled = stats.rankdata(means, axis=1, nan_policy="omit") if self.activity else means
-        found = np.array([self._one(y) for y in rows.standardised(scaled)]).reshape(-1, 3)
-        return dict(zip(("p", "period", "statistic"), found.T, strict=True))
+        found = np.array([self._one(y) for y in rows.standardised(scaled)]).reshape(-1, 4)
+        return dict(zip(_FOUND, found.T, strict=True))
 
-    def _one(self, y: Array) -> tuple[float, float, float]:
+    def _one(self, y: Array) -> tuple[float, ...]:
         known, rank = ~np.isnan(y), 2 * self.harmonics
         y, times, slots = y[known], self.bins.times[known], self.bins.slots[known]
         df = len(y) - self.degree - 1 - rank
         if df < _FEWEST_BINS or np.ptp(times) < 0.85 * self.bounds[0] or not y.any():
-            return np.nan, np.nan, np.nan
+            return (np.nan,) * 4
         trend, frequency = harmonic.polynomial(times, self.degree), self.frequencies[0]
 
         def shapes(at: float, models: coloured.NoiseModels) -> coloured.ShapeFits:
@@ -136,7 +141,7 @@ class TraceTest:
         # A best period at the very end of the range is the flank of something else.
         beyond = len(self.frequencies) > 1 and frequency in self.frequencies[[0, -1]]
         statistic = float(fits.weight @ (fits.gain / fits.rss)) * df / rank
-        return 1.0 if beyond else float(np.clip(p, TINY, 1)), round(1 / frequency, 9), statistic
+        return float(np.clip(p, TINY, 1)), round(1 / frequency, 9), statistic, beyond
 
     def _scan(self, y: Array, times: Array, slots: Array, trend: Array, shape: Array) -> float:
         """The frequency that explains most, in noise of this shape."""
@@ -155,16 +160,35 @@ class TraceTest:
 def rhythm_test(
     values: Array, job: Job, bounds: tuple[float, float], kind: str = "auto"
 ) -> Columns:
-    """`p`, `period`, `statistic` and `harmonics`, with the test that suits each series."""
-    active = (
-        recordings.is_activity(values)
-        if kind == "auto"
-        else np.full(len(values), kind == "activity")
-    )
-    found = {name: np.empty(len(values)) for name in ("p", "period", "statistic", "harmonics")}
+    """With the test that suits each series. `beyond` is 1 where p is that of the range's end."""
+    active = np.full(len(values), kind == "activity")
+    active = recordings.is_activity(values) if kind == "auto" else active
+    found = {name: np.empty(len(values)) for name in (*_FOUND, "harmonics")}
     for activity in np.unique(active):
         test, own = TraceTest(job.design, bounds, activity), active == activity
-        for name, column in job.map(test.run, values[own], 8).items():
+        for name, column in job.map(_with_first_cycles(test, job.design), values[own], 8).items():
             found[name][own] = column
         found["harmonics"][own] = test.harmonics
     return found
+
+
+def _with_first_cycles(test: TraceTest, design: Design) -> Callable[[Array], Columns]:
+    cycle = np.sqrt(np.prod(test.bounds))
+    early = design.times < design.times[0] + _FIRST_CYCLES * cycle
+    if test.activity or design.duration < _LONG * cycle or len(np.unique(design.times[early])) < 30:
+        return test.run
+    first = TraceTest(Design(design.times[early]), test.bounds, False)
+
+    def run(values: Array) -> Columns:
+        found = test.run(values)
+        found["p"] = (found["p"] / (1 - _FIRST_SHARE)).clip(max=1)
+        if (open_rows := np.flatnonzero((found["p"] > 1e-6) | (found["beyond"] > 0))).size:
+            other = first.run(values[np.ix_(open_rows, early)])
+            other["p"] /= _FIRST_SHARE
+            whole = np.where(found["beyond"] > 0, 1, found["p"])[open_rows]
+            better = (other["p"] < np.minimum(whole, 1)) & (other["beyond"] == 0)
+            for name, column in other.items():
+                found[name][open_rows[better]] = column[better]
+        return found
+
+    return run

@@ -8,8 +8,11 @@ from ...stats import Array
 NO_RHYTHM, AT_EDGE = "no evidence of a rhythm", "at the edge of the range searched"
 WEAK = "its rhythm is far less certain than the others of its group"
 SILENT, EMPTY, JUMP = "silent from", "it looks like an empty well", "the phase jumps"
+REPEATS, DRIFTING = "it may repeat every", "its onsets come every"
 SUMMARIES = {
-    SILENT: "Silent or missing for the last day or more, as a dead animal is",
+    REPEATS: "The pattern repeats within the period given, which may be a multiple of the true one",
+    DRIFTING: "The onsets drift against the day, as in an animal that is not entrained",
+    SILENT: "Silent or missing for the last day or more, as after a death",
     EMPTY: "So dim that the well may be empty",
     JUMP: "The phase jumps, which poses as another period; use 'Before and after' (shift) for",
 }

@@ -117,7 +117,10 @@ def evidence(values: Array, job: Job) -> Columns:
     """Is there a rhythm in the range at all? Its `p`, and the `period` at which it was tested."""
     design, bounds = job.design, search_range(job)
     if design.dense or (len(design.points) >= 40 and design.replicates.max() == 1):
-        return recorded.rhythm_test(values, job, bounds)
+        found = recorded.rhythm_test(values, job, bounds)
+        # A strong peak at the end of the range is a rhythm outside it, not an absence of rhythm.
+        found["p"][(found["beyond"] > 0) & (found["p"] > 1e-3)] = 1.0
+        return found
     frequencies, order = frequency_grid(*bounds, design.duration, 10), min(degree(job), 1)
     length = harmonic.search_length(job.times, frequencies, degree=order)
 

@@ -85,7 +85,7 @@ def transient(data: Dataset, cycle: float, bounds: tuple[float, float]) -> float
 
 
 def phase_jump(data: Dataset, bounds: tuple[float, float]) -> float | None:
-    """When the phase jumps, if it does so at one time in half of the traces."""
+    """When the phase jumps, if it does so at one time in a quarter of the traces."""
     values, design = _sample(data, 30 * bounds[1])
     bins, frequencies = (
         recorded.Bins.of(design, bounds[0] / 18),
@@ -97,13 +97,13 @@ def phase_jump(data: Dataset, bounds: tuple[float, float]) -> float | None:
     )
     jumps = [find_jump(y, bins.times, period) for y, period in zip(means, periods, strict=True)]
     times = np.array([jump.time for jump in jumps if jump])
-    if not len(times) or (np.abs(times - np.median(times)) < bounds[0] / 3).sum() < len(values) / 2:
+    if not len(times) or (np.abs(times - np.median(times)) < bounds[0] / 3).sum() < len(values) / 4:
         return None
     return float(np.median(times).round())
 
 
 def stronger_period(data: Dataset, bounds: tuple[float, float]) -> float | None:
-    """A clear period outside the bounds that outweighs any inside, in a third of the traces."""
+    """A clear period outside the bounds that outweighs any inside, in a quarter of the traces."""
     values, design = _sample(data, 6 * bounds[1])
     bins = recorded.Bins.of(design, design.duration / 600)
     means, shortest = bins.means(values), 4 * bins.width
@@ -112,13 +112,16 @@ def stronger_period(data: Dataset, bounds: tuple[float, float]) -> float | None:
     inside = (frequencies * bounds[0] < 1.1) & (frequencies * bounds[1] > 0.9)
     periods, best = harmonic.best_period(shares, frequencies), shares.max(axis=1)
     outside = (best > 0.15) & (best > 2 * shares[:, inside].max(axis=1, initial=0))
+    outside |= (best > 0.5) & ((periods < bounds[0]) | (periods > bounds[1]))
     # Activity with two or three peaks a day is still a daily rhythm.
-    outside &= ~(recordings.is_activity(values) & (periods > bounds[0] / 3) & (periods < bounds[0]))
-    if outside.sum() < len(values) / 3:
+    daily = np.abs(periods[:, None] * [2, 3] / (bounds[0] / 0.75) - 1).min(axis=1) < 0.08
+    outside &= ~(recordings.is_activity(values) & daily)
+    if outside.sum() < len(values) / 4:
         return None
     period = float(np.percentile(periods[outside], 50, method="nearest"))
     near = period * 0.75, period * 34 / 24
-    p = recorded.rhythm_test(values[outside], Job(design, near, {}), near, "smooth")["p"]
+    found = recorded.rhythm_test(values[outside], Job(design, near, {}), near, "smooth")
+    p = found["p"][found["beyond"] == 0]
     return (
-        float(f"{period:.2g}") if (p * len(frequencies) <= 0.05).sum() >= len(values) / 3 else None
+        float(f"{period:.2g}") if (p * len(frequencies) <= 0.05).sum() >= len(values) / 4 else None
     )
