@@ -146,3 +146,11 @@ def test_progress_runs_to_one_after_the_names_are_checked():
     rc.compare(data, progress=shares.append)
     assert shares == sorted(shares)
     assert (len(shares), shares[-1]) == (7, 1)
+
+
+@pytest.mark.parametrize(("reference", "factor"), [(None, 3), ("a", 2)])
+def test_the_best_pair_is_corrected_for_those_that_can_still_be_equal(reference, factor):
+    rng, wave = np.random.default_rng(10), np.cos(2 * np.pi * FOUR / 24)
+    parts = [size * wave + rng.normal(size=(1, 24)) for size in (3, 3, 6, 6)]
+    table = rc.compare(grouped(parts, [FOUR] * 4), reference).table
+    assert table["q"].min() == pytest.approx(factor * table["p"].min(), rel=1e-9, abs=0)

@@ -75,3 +75,14 @@ def test_the_high_fat_diet_advances_the_liver(shared):
     assert found.overall["p"][0] < 0.01
     dbp = found.table[found.table["id"].str.startswith("ENSMUSG00000059824")]
     assert dbp["verdict"].tolist() == ["inconclusive"]
+
+
+def test_samples_are_exchanged_only_within_their_time():
+    block_of, ones = np.tile(np.arange(6), 4), np.ones(24)
+    samples = whole_table._Samples(4.0 * block_of, np.arange(24) >= 12, ones, block_of, ones, 0)
+    drawn = whole_table._rearranged(
+        np.arange(24.0)[None], ones, samples, 50, np.random.default_rng(0)
+    )
+    source = (drawn[:, 0] / np.sqrt(18 / 17)).round()
+    assert (source % 6 == block_of).all()
+    assert 0.4 < (source[:, :12] >= 12).mean() < 0.6

@@ -9,6 +9,7 @@ from statsmodels.stats import multivariate
 
 import rhythm_core as rc
 from benchmarks.plan import two_conditions, with_subjects
+from rhythm_core.analysis.result import examine
 from rhythm_core.stats import shrinkage
 from tests.conftest import cosines
 
@@ -214,3 +215,11 @@ def test_hotellings_comparison_matches_statsmodels(shared):
             multivariate.test_mvmean_2indep(a, b),
         )
         assert p == pytest.approx((paired if shared else apart).pvalue)
+
+
+def test_levelled_points_are_free_of_the_batches():
+    times, batch = np.tile(np.arange(0, 24, 4), 3), np.repeat([0, 5, 1], 6)
+    wave = np.cos(2 * np.pi * times / 24)
+    data = rc.Dataset(wave + batch, times, samples=pd.DataFrame({"batch": batch.astype(str)}))
+    fit = examine(rc.analyze(data, "cosinor", covariates=["batch"]), 0)
+    np.testing.assert_allclose(fit.levelled, 2 + np.cos(2 * np.pi * fit.times / 24), atol=1e-9)
