@@ -166,3 +166,20 @@ def test_onsets_give_the_free_running_period(hours_active):
     row = rc.analyze(rc.Dataset(counts, times), "activity").table.iloc[0]
     assert row[["onset", "onset_period"]].tolist() == pytest.approx([14, 23.5], abs=0.2)
     assert row["daily_total"] == pytest.approx(counts.sum() / 10)
+
+
+def test_one_huge_burst_does_not_sway_the_test_of_activity():
+    times = np.arange(0, 96, 0.25)
+    counts = traces.bouts(np.random.default_rng(8), 1, times, 0.3, np.cos(2 * np.pi * times / 24))
+    burst = np.where(np.arange(len(times)) == counts.argmax(), 1e5, counts)
+    p = rc.analyze(rc.Dataset(np.r_[counts, burst], times), "recording").table["p"]
+    assert p[1] == pytest.approx(p[0], rel=0.2)
+
+
+def test_the_interval_of_a_phase_shift_covers_without_being_wide():
+    noise = np.random.default_rng(9).normal(0, 0.2, (120, len(WEEK)))
+    data = rc.Dataset(np.cos(2 * np.pi * (WEEK - 3 * (WEEK >= 94)) / 24) + noise, WEEK)
+    table = rc.analyze(data, "shift", at=94, detrend="none").table
+    half = table["phase_shift_high"] - table["phase_shift"]
+    assert 0.9 <= ((table["phase_shift"] - 3).abs() <= half).mean()
+    assert half.median() == pytest.approx(2.2 * table["phase_shift"].std(), rel=0.15)
