@@ -46,7 +46,7 @@ def _parse(text: str, in_columns: bool) -> dict[str, list[str]]:
     for name, *cells in table:
         # The description is kept as a member: it matches nothing, unless the file left it out.
         members = [_WEIGHT.sub("", cell) if "," in cell else cell for cell in cells if cell]
-        if len(cells) > 1 and name:
+        if len(cells) > 1 and name and members:
             found.setdefault(name, []).extend(members)
     if not found:
         raise InputError(f"The file holds no gene sets. {_LAYOUT}")

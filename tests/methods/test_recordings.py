@@ -178,8 +178,9 @@ def test_one_huge_burst_does_not_sway_the_test_of_activity():
 
 def test_the_interval_of_a_phase_shift_covers_without_being_wide():
     noise = np.random.default_rng(9).normal(0, 0.2, (120, len(WEEK)))
-    data = rc.Dataset(np.cos(2 * np.pi * (WEEK - 3 * (WEEK >= 94)) / 24) + noise, WEEK)
+    wave = np.cos(2 * np.pi * (WEEK - 3 * (WEEK >= 94)) / 24) * 8 * np.exp(-(WEEK % 94) / 40)
+    data = rc.Dataset(wave + noise, WEEK)
     table = rc.analyze(data, "shift", at=94, detrend="none").table
     half = table["phase_shift_high"] - table["phase_shift"]
-    assert 0.9 <= ((table["phase_shift"] - 3).abs() <= half).mean()
+    assert ((table["phase_shift"] - 3).abs() <= half).mean() >= 0.9
     assert half.median() == pytest.approx(2.2 * table["phase_shift"].std(), rel=0.15)

@@ -72,3 +72,9 @@ def test_names_joined_afterwards_keep_the_results_and_are_saved():
     opened = project_file.load(project_file.save(project))
     assert series_labels(opened.current()["cosinor"].data)[2] == "Dbp"
     assert "series='names.csv'" in provenance.script(opened)
+
+
+def test_a_table_of_words_alone_finds_its_separator():
+    plate = tall("Time", SIX).replace(",a,b", ",A1,B12")
+    data = rc.read(plate, series="Plate map\nwell,genotype\nA1,wild type; old\nB12,KO\n")
+    assert data.series_groups == ["wild type; old", "KO"]

@@ -158,7 +158,10 @@ def _separator(text: str) -> str:
     if len(present) == 1 and present != [" "]:
         return present[0]
     scores = {separator: score(separator) for separator in present}
-    return max(scores, key=scores.__getitem__) if any(scores.values()) else "\t"
+    if any(scores.values()):
+        return max(scores, key=scores.__getitem__)
+    # A table of words alone, such as a plate map.
+    return max("\t;,", key=lambda mark: sum(mark in line for line in filled))
 
 
 def _split(lines: Iterable[str], separator: str, quoted: bool) -> Iterator[list[str]]:
