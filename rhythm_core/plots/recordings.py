@@ -57,7 +57,8 @@ def actogram(series: SeriesFit, day: float = 24, lights: Lights = ()) -> Chart:
         layers.append(_bars(heights[both], edges, line + 1.5, f"day {line + 1}", _BLACK))
     title = f"Actogram of {series.row['label']}"[:50]
     if is_activity(series):
-        period = series.row["period"] if series.row["period"] > 0 else day
+        period = series.row.get("onset_period", series.row["period"])
+        period = period if period > 0 else day
         found = actigraphy.onsets(series.values[shown], times, period)
         layers += _onset_layers(found, day)
         title += "" if np.isnan(found.period) else f": onsets every {found.period:.2f} h"
