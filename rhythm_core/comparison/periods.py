@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+from scipy import stats
 
 from .. import arguments
 from ..analysis.result import Result
@@ -15,9 +15,9 @@ from ..errors import InputError
 from ..methods import lookup
 from ..methods.shared import statuses
 from ..options import SEED, Option
-from ..stats import TINY, Array, circular, rows
+from ..stats import Array, circular
 from ..stats.fdr import holm
-from . import groups
+from . import groups, mean_tests
 
 TEST = Option(
     "test",
@@ -60,7 +60,6 @@ MEANINGS = {
 }
 # A group in which fewer traces than this share have a period is reported as arrhythmic.
 _LEAST_KEPT = 0.25
-_RESAMPLES = 9999
 
 
 @dataclass(frozen=True, eq=False)
@@ -215,7 +214,9 @@ def _shares(sides: list[pd.DataFrame]) -> dict[str, Any]:
 
 
 def _sizes(sides: list[pd.DataFrame]) -> dict[str, float]:
-    ratio, amplitude_p = _plain_welch([np.log(s["amplitude"][s["amplitude"] > 0]) for s in sides])
+    ratio, amplitude_p = mean_tests.plain_welch(
+        [np.log(s["amplitude"][s["amplitude"] > 0]) for s in sides]
+    )
     found = {"amplitude_ratio": np.exp(ratio), "amplitude_p": amplitude_p}
     for name in {"damping", "period_after", "phase_shift"} & set(sides[0]):
         values = [side[name].dropna() for side in sides]
@@ -226,32 +227,25 @@ def _sizes(sides: list[pd.DataFrame]) -> dict[str, float]:
                 (v - c + cycle / 2) % cycle - cycle / 2 + c
                 for v, c in zip(values, centres, strict=True)
             ]
-        found[f"{name}_difference"], found[f"{name}_p"] = _plain_welch(values)
+        found[f"{name}_difference"], found[f"{name}_p"] = mean_tests.plain_welch(values)
     return found
-
-
-def _plain_welch(sides: list[pd.Series]) -> tuple[float, float]:
-    if min(counts := [len(side) for side in sides]) < 2:
-        return np.nan, np.nan
-    change = sides[1].mean() - sides[0].mean()
-    return change, _welch(change, tuple(side.var() / len(side) for side in sides), counts)[1]
 
 
 def _periods(sides: list[pd.DataFrame], test: str, seed: int) -> dict[str, Any]:
     periods = [side["period"].to_numpy() for side in sides]
     weights = [_weights(side, test) for side in sides]
-    means, variances = zip(*map(_moments, periods, weights), strict=True)
+    means, variances = zip(*map(mean_tests.moments, periods, weights), strict=True)
     counts = [len(side) for side in sides]
-    statistic, p = _welch(means[1] - means[0], variances, counts)
+    statistic, p = mean_tests.welch(means[1] - means[0], variances, counts)
     if test != "t0" and min(variances) > 0:
-        p = _bootstrap_p(periods, weights, abs(statistic), seed)
+        p = mean_tests.bootstrap_p(periods, weights, abs(statistic), seed)
     return {
         "period_a": float(means[0]),
         "period_b": float(means[1]),
         "difference": float(means[1] - means[0]),
         "statistic": statistic,
         "p": p,
-    } | _phases([(side["phase"] / side["period"]).to_numpy() for side in sides])
+    } | mean_tests.phases([(side["phase"] / side["period"]).to_numpy() for side in sides])
 
 
 def _weights(side: pd.DataFrame, test: str) -> Array:
@@ -261,64 +255,3 @@ def _weights(side: pd.DataFrame, test: str) -> Array:
     errors = side["relative_error"].fillna(1).to_numpy()
     weights = 1 / errors.clip(max(np.median(errors) / 5, 1e-6))
     return weights / weights.sum()
-
-
-def _moments(y: Array, w: Array) -> tuple[Array, Array]:
-    """The weighted mean along the last axis, and its estimated variance."""
-    mean = (y * w).sum(axis=-1)
-    return mean, (w * (y - mean[..., None]) ** 2).sum(axis=-1) / (len(w) - 1)
-
-
-def _welch(change: Array, variances: tuple[Array, ...], counts: list[int]) -> tuple[float, float]:
-    total = float(variances[0] + variances[1])
-    if not total > 1e-24:
-        return np.nan, np.nan
-    df = 1 / sum((v / total) ** 2 / (n - 1) for v, n in zip(variances, counts, strict=True))
-    statistic = float(change / np.sqrt(total))
-    return statistic, max(2 * float(special.stdtr(df, -abs(statistic))), TINY)
-
-
-def _bootstrap_p(periods: list[Array], weights: list[Array], observed: float, seed: int) -> float:
-    # The draws follow the values, not the names or rows, so swapping the groups changes nothing.
-    ordered = [
-        (y[np.lexsort((w, y))], w[np.lexsort((w, y))])
-        for y, w in zip(periods, weights, strict=True)
-    ]
-    ordered.sort(key=lambda side: (side[0].tolist(), side[1].tolist()))
-    moments = [_moments(y, w) for y, w in ordered]
-    precision = [
-        len(y) / (v * (len(y) - 1)) for (y, _), (_, v) in zip(ordered, moments, strict=True)
-    ]
-    null_mean = np.average([mean for mean, _ in moments], weights=precision)
-    scales = [np.sqrt((w * (y - null_mean) ** 2).sum() / (len(y) - 1) / w) for y, w in ordered]
-    errors = np.concatenate(
-        [(y - null_mean) / s for (y, _), s in zip(ordered, scales, strict=True)]
-    )
-    rng, beyond = np.random.default_rng(seed), 0
-    for draws in np.array_split(np.arange(_RESAMPLES), 1 + len(errors) // 200):
-        (mean_a, var_a), (mean_b, var_b) = (
-            _moments(scale * rng.choice(errors, (len(draws), len(w))), w)
-            for (_, w), scale in zip(ordered, scales, strict=True)
-        )
-        statistics = rows.divide(np.abs(mean_b - mean_a), np.sqrt(var_a + var_b), np.inf)
-        beyond += int((statistics >= observed - 1e-12).sum())
-    return (1 + beyond) / (1 + _RESAMPLES)
-
-
-def _phases(cycles: list[Array]) -> dict[str, float]:
-    """Welch's test on mean directions, each with its large-sample variance (Fisher 1993)."""
-    means, variances = [], []
-    for positions in cycles:
-        mean, length = circular.mean(positions)
-        spread = (np.sin(2 * np.pi * (positions - mean)) ** 2).sum() / (len(positions) - 1)
-        means.append(24 * mean)
-        variances.append(
-            spread / (len(positions) * max(float(length), 1e-9) ** 2) * (12 / np.pi) ** 2
-        )
-    change = circular.difference(means[1], means[0], 24)
-    return {
-        "phase_a": float(means[0]),
-        "phase_b": float(means[1]),
-        "phase_difference": float(change),
-        "phase_p": _welch(change, tuple(variances), [len(c) for c in cycles])[1],
-    }
