@@ -192,20 +192,20 @@ def _rearranged(
     order[:, np.argsort(block_of, kind="stable")] = np.argsort(block_of + rng.random(order.shape))
     free, scale = count - block_of.max() - 1, samples.noise * left
     exchanged = (rest / scale)[:, order].transpose(1, 0, 2)
-    return exchanged * scale * np.sqrt(free / max(free - used, 1))
+    return np.multiply(exchanged, scale * np.sqrt(free / max(free - used, 1)), order="C")
 
 
 def _statistics(tables: Array, samples: _Samples, period: float) -> Array:
     """For each table: how much better a turn aligns the groups, and how far their sizes differ."""
-    waves, powers = [], []
+    waves, powers, flat = [], [], tables.reshape(-1, tables.shape[-1])
     for side in (~samples.in_b, samples.in_b):
-        values = tables[..., side]
-        basis = np.c_[np.ones(side.sum()), harmonic.waves(samples.times[side], 1 / period)]
+        basis = np.c_[np.ones(len(side)), harmonic.waves(samples.times, 1 / period)] * side[:, None]
         solver = np.linalg.pinv(basis)
-        coef = values @ solver.T
-        rss = (values**2).sum(axis=(1, 2)) - ((values @ basis) * coef).sum(axis=(1, 2))
-        noise = rss / (len(basis) - 3) * (solver[1:] ** 2).sum()
+        coef = (flat @ solver.T).reshape(len(tables), -1, 3)
+        squares = np.einsum("drs,drs->ds", tables, tables) @ side
+        rss = squares - np.einsum("dri,dri->d", coef @ (basis.T @ basis), coef)
+        noise = rss / (side.sum() - 3) * (solver[1:] ** 2).sum()
         waves.append(coef[..., 1] + 1j * coef[..., 2])
-        powers.append((coef[..., 1:] ** 2).sum(axis=(1, 2)) - noise)
+        powers.append(np.einsum("dri,dri->d", coef[..., 1:], coef[..., 1:]) - noise)
     agreement = (waves[1] * waves[0].conj()).sum(axis=1)
     return np.c_[np.abs(agreement) - agreement.real, np.abs(powers[1] - powers[0])]

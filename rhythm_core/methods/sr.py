@@ -24,11 +24,9 @@ _NOISE_LIMITS = {
 def _noise_limits(y: Array, job: Job, period: float) -> dict[str, float]:
     """The interval of the least-squares cosine nearby, stretched to hold SR's estimate."""
     y, times, trend = traces.present(y, job)
-    frequencies = 1 / period + np.linspace(-0.4, 0.4, 9) / job.design.duration
-    shares = harmonic.explained(y[None], times, frequencies, degree=traces.degree(job))
-    best = harmonic.best_period(shares, frequencies)
-    half = nlls.period_half_width(nlls.linear_model(y, times, trend, 1 / best), times)
-    limits = np.minimum(best[0] - half, period).clip(0), np.maximum(best[0] + half, period)
+    model = nlls.polished(y, times, trend, 1 / period)
+    best, half = 1 / model.frequencies[0], nlls.period_half_width(model, times)
+    limits = np.minimum(best - half, period).clip(0), np.maximum(best + half, period)
     return dict(zip(_NOISE_LIMITS, limits, strict=True))
 
 

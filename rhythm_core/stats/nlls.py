@@ -61,6 +61,14 @@ def refine(y: Array, times: Array, trend: Array, start: Array, bounds: Array) ->
     return at(solution.x)
 
 
+def polished(y: Array, times: Array, trend: Array, frequency: float) -> Model:
+    """One cosine after one Gauss-Newton step, which is enough from a good estimate."""
+    model = linear_model(y, times, trend, np.array([frequency]))
+    slope, most = _slopes(model, times)[:, 0], 0.3 / np.ptp(times)
+    step = np.clip(slope @ model.residuals / max(slope @ slope, 1e-300), -most, most)
+    return linear_model(y, times, trend, model.frequencies + step)
+
+
 def relative_amplitude_errors(model: Model) -> Array:
     """Half the 95% interval of each amplitude over the amplitude: 0 is perfect, 1 is noise."""
     df = max(len(model.residuals) - len(model.coef) - len(model.frequencies), 1)

@@ -9,7 +9,6 @@ from scipy import fft, stats
 
 from ...design import Design, frequency_grid
 from ...stats import TINY, Array, coloured, harmonic, recordings, rows
-from ...stats.linear import fit_each
 from . import cosines
 from .base import Columns, Job
 from .detail import Spectrum
@@ -148,12 +147,15 @@ class TraceTest:
         white = coloured.whitened(np.c_[trend, y], slots, shape)
         unit = np.linalg.qr(white[:, :-1])[0]
         y = white[:, -1] - unit @ (unit.T @ white[:, -1])
-        peak = _spectral_peak(y, slots, self.frequencies * self.bins.width, self.harmonics)
-        tried = around(self.frequencies, peak)
+        tried = self.frequencies
+        if len(tried) > _MOST_FREQUENCIES:
+            tried = around(tried, _spectral_peak(y, slots, tried * self.bins.width, self.harmonics))
         waves = harmonic.waves(times, tried, self.harmonics).transpose(1, 0, 2)
         waves = coloured.whitened(waves.reshape(len(y), -1), slots, shape)
-        waves = (waves - unit @ (unit.T @ waves)).reshape(len(y), len(tried), -1).transpose(1, 0, 2)
-        gains = fit_each(np.tile(y, (len(tried), 1)), waves).explained(0)
+        waves = (waves - unit @ (unit.T @ waves)).T.reshape(len(tried), -1, len(y))
+        grams, scores = waves @ waves.transpose(0, 2, 1), waves @ y
+        grams += 1e-9 * grams.max() * np.eye(grams.shape[1])
+        gains = (scores * np.linalg.solve(grams, scores[..., None])[..., 0]).sum(axis=1)
         return float(np.interp(rows.peak_position(gains[None])[0], range(len(tried)), tried))
 
 
@@ -166,7 +168,7 @@ def rhythm_test(
     found = {name: np.empty(len(values)) for name in (*_FOUND, "harmonics")}
     for activity in np.unique(active):
         test, own = TraceTest(job.design, bounds, activity), active == activity
-        for name, column in job.map(_with_first_cycles(test, job.design), values[own], 8).items():
+        for name, column in job.map(_with_first_cycles(test, job.design), values[own], 16).items():
             found[name][own] = column
         found["harmonics"][own] = test.harmonics
     return found
