@@ -224,3 +224,10 @@ def test_activity_of_a_short_period_is_not_doubled_in_silence(period):
     times = np.arange(0, 240, 0.25)
     counts = np.random.default_rng(3).poisson(0.05 + 9 * (times % period < period / 3))
     assert f"may repeat every {period:g} h" in one_click(rc.Dataset(counts, times))[1]["status"][0]
+
+
+def test_replicated_times_are_a_recording_only_if_the_noise_runs_on():
+    times, rng = np.repeat(np.arange(64.0), 2), np.random.default_rng(4)
+    assert "recording" not in rc.recommend(cosines(times, np.arange(30), noise=1)).methods
+    slow = rc.Dataset(traces.slow_noise(rng, 30, times, (0.9,)), times)
+    assert "recording" in rc.recommend(slow).methods

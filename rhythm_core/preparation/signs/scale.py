@@ -6,10 +6,9 @@ import numpy as np
 from scipy import stats
 
 from ...dataset import Dataset, group_columns, origin_of
-from ...design import Design
 from ...stats import Array, harmonic, rows, size_factors
 from ..samples import informative_rows, is_counts
-from .traces import has_people
+from .traces import are_traces
 
 # From this many series on, the table as a whole shows its scale well enough to act on.
 LARGE = 100
@@ -28,8 +27,7 @@ def _has_step(data: Dataset, *names: str) -> bool:
 
 def is_recording(data: Dataset) -> bool:
     """Traces of wells or animals. Their counts and intensities are not those of libraries."""
-    dense = Design(data.times[next(iter(group_columns(data).values()))]).dense
-    return dense and len(data.ids) < _MOST_WELLS and not has_people(data)
+    return len(data.ids) < _MOST_WELLS and are_traces(data)
 
 
 def _may_be_linear(data: Dataset, some: Array) -> bool:

@@ -33,18 +33,19 @@ def _sample(data: Dataset, hours: float = np.inf) -> _Sample:
     return _Sample(np.where(np.abs(values) > 1e60, np.nan, values), Design(data.times[columns]))
 
 
-def has_people(data: Dataset) -> bool:
+def _has_people(data: Dataset) -> bool:
     """Visits at each person's own clock times look as dense as a trace."""
     return any(c.nunique() > 2 and vocabulary.names_individual(n) for n, c in factors(data).items())
 
 
 def are_traces(data: Dataset) -> bool:
-    """Many readings of one dish or animal: at a steady pace, or each resembling the last."""
+    """Many readings of one dish or animal: single and steady, or each resembling the last."""
     columns = next(iter(group_columns(data).values()))
-    if not (design := Design(data.times[columns])).dense or has_people(data):
+    if not (design := Design(data.times[columns])).dense or _has_people(data):
         return False
     gaps = np.diff(design.points)
-    if np.ptp(np.percentile(gaps, [10, 90])) < 1.5 * design.step:
+    steady = np.ptp(np.percentile(gaps, [10, 90])) < 1.5 * design.step
+    if steady and design.replicates.mean() < 1.25:
         return True
     values = _sample(data).values
     basis = np.c_[np.ones(len(columns)), harmonic.waves(design.times, 1 / 24, 2)]
