@@ -321,6 +321,11 @@ def group_columns(data: Dataset) -> dict[str, Array]:
     return {name: order[groups[order] == name] for name in dict.fromkeys(groups)}
 
 
+def first_columns(data: Dataset) -> Array:
+    """The first sample group's columns, in time order."""
+    return next(iter(group_columns(data).values()))
+
+
 def pick(items: Sequence[str] | None, positions: Iterable[int]) -> list[str] | None:
     """Index a list that may be absent."""
     return None if items is None else [items[i] for i in positions]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..dataset import Dataset, group_columns
+from ..dataset import Dataset, first_columns, group_columns
 from ..design import Design, Period
 from ..methods import METHODS
 from ..methods.shared import needs
@@ -116,7 +116,7 @@ def duration(seconds: float) -> str:
 
 
 def first_design(data: Dataset) -> Design:
-    return Design(data.times[next(iter(group_columns(data).values()))])
+    return Design(data.times[first_columns(data)])
 
 
 def design_traits(data: Dataset) -> str:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...dataset import Dataset, factors, group_columns
+from ...dataset import Dataset, factors, first_columns
 from ...design import Design, frequency_grid
 from ...methods.shared import fading, recorded
 from ...methods.shared.base import Job
@@ -26,7 +26,7 @@ class _Sample(NamedTuple):
 
 
 def _sample(data: Dataset, hours: float = np.inf) -> _Sample:
-    columns = next(iter(group_columns(data).values()))
+    columns = first_columns(data)
     columns = columns[data.times[columns] <= data.times[columns[0]] + hours]
     some = informative_positions(data.values, _MOST_LOOKED_AT)[: 2 * _MOST_LOOKED_AT]
     values = data.values[np.ix_(some, columns)]
@@ -40,7 +40,7 @@ def _has_people(data: Dataset) -> bool:
 
 def are_traces(data: Dataset) -> bool:
     """Many readings of one dish or animal: single and steady, or each resembling the last."""
-    columns = next(iter(group_columns(data).values()))
+    columns = first_columns(data)
     if not (design := Design(data.times[columns])).dense or _has_people(data):
         return False
     gaps = np.diff(design.points)
