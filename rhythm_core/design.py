@@ -80,6 +80,11 @@ class Design:
         return self.even_times[first] % period, group_of
 
     @property
+    def even_step(self) -> float:
+        """The step without rounding or jitter, where the times lie on a grid."""
+        return self.grid.step if self.grid else self.step
+
+    @property
     def even_times(self) -> Array:
         """The times without the rounding or jitter that would keep cycles from lining up."""
         grid = self.grid

@@ -39,7 +39,7 @@ def _likely_period(y: Array, job: Job, day: float) -> float:
 
 def _run(values: Array, job: Job) -> Columns:
     day = job.bounds[0] if job.fixed else 24.0
-    step = job.design.grid.step if job.design.grid else job.design.step
+    step = job.design.even_step
     bins = int(np.clip(round(day / step), 4, 1440))
 
     def work(some: Array) -> Columns:

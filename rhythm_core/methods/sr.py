@@ -31,7 +31,7 @@ def _noise_limits(y: Array, job: Job, period: float) -> dict[str, float]:
 
 
 def _resampler(job: Job) -> Resampler:
-    step = job.design.grid.step if job.design.grid else job.design.step
+    step = job.design.even_step
     return Resampler(job.design.points, step, job.options["resamples"], job.seed)
 
 

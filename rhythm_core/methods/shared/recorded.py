@@ -36,8 +36,7 @@ class Bins(NamedTuple):
     @classmethod
     def of(cls, design: Design, widest: float) -> "Bins":
         """A whole number of sampling steps wide."""
-        step = design.grid.step if design.grid else design.step
-        step = max(step, design.duration / 200_000)
+        step = max(design.even_step, design.duration / 200_000)
         width = step * max(int(widest / step + 1e-6), 1)
         place = (design.even_times - design.even_times[0] + step / 2) // width
         slots, bin_of = np.unique(place.astype(np.int64), return_inverse=True)
