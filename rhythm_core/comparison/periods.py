@@ -182,7 +182,7 @@ def _pair(
     few = [
         _why_too_few(name, side)
         for name, side in zip((a, b), sides, strict=True)
-        if side["kept"].sum() < max(2, _LEAST_KEPT * len(side))
+        if side["kept"].sum() < _fewest(side)
     ]
     if few:
         return found | {"status": "not compared: " + "; ".join(few)}
@@ -195,8 +195,12 @@ def _pair(
     return found
 
 
+def _fewest(side: pd.DataFrame) -> float:
+    return max(2, _LEAST_KEPT * len(side))
+
+
 def _why_too_few(name: str, side: pd.DataFrame) -> str:
-    if (rhythmic := int((~side["flat"]).sum())) < max(2, _LEAST_KEPT * len(side)):
+    if (rhythmic := int((~side["flat"]).sum())) < _fewest(side):
         what = "is arrhythmic" if rhythmic < len(side) / 2 else "has too few rhythmic traces"
         return f"{name} {what} ({rhythmic} of {len(side)} traces show a rhythm)"
     return f"most periods of {name} lie at the edge of the range searched, so widen it"
@@ -224,7 +228,7 @@ def _sizes(sides: list[pd.DataFrame]) -> dict[str, float]:
             cycle = sides[0]["period"].mean()
             centres = [circular.median(own.to_numpy(), cycle) for own in values]
             values = [
-                (v - c + cycle / 2) % cycle - cycle / 2 + c
+                circular.difference(v, np.array(c), cycle) + c
                 for v, c in zip(values, centres, strict=True)
             ]
         found[f"{name}_difference"], found[f"{name}_p"] = mean_tests.plain_welch(values)
